@@ -1,0 +1,15 @@
+"""The array type that every layer passes around."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+
+
+def frozen(values: ArrayLike) -> Array:
+    """A read-only copy, so that a result cannot change after it is made."""
+    array = np.array(values, dtype=np.float64)
+    array.flags.writeable = False
+    return array

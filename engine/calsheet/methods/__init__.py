@@ -1,0 +1,1 @@
+"""One package for each standard: arrays in, a ``Result`` out."""

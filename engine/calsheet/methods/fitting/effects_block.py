@@ -1,0 +1,94 @@
+"""The Effects block: one source of uncertainty in each row."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from typing import Any, cast
+
+import numpy as np
+
+from calsheet.arrays import Array
+from calsheet.errors import Place
+from calsheet.language import Text
+from calsheet.methods.fitting.effects import SIGNS, Effect
+from calsheet.reading import Columns, Job, Term
+from calsheet.reading.cells import Cell
+from calsheet.reading.settings import one_of
+from calsheet.reading.terms import normal
+from calsheet.reading.vocabulary import EFFECTS
+
+NAME = Term("name", "название", "effect", "имя", "воздействие")
+ON = Term("on", "действует на", "acts on", "affects", "applies to")
+KIND = Term("kind", "вид", "type", "тип")
+UNCERTAINTY = Term("u")
+SCALE = Term("scale", "шкала", "масштаб")
+POINTS = Term("points", "точки")
+GROUP = Term("group", "группа")
+
+RANDOM, SYSTEMATIC = Term("random", "случайное", "случайный"), Term("systematic", "систематическое", "систематический")
+ABSOLUTE, RELATIVE = Term("absolute", "абсолютное", "абсолютный"), Term("relative", "относительное", "относительный")
+EACH = Term("each", "каждая", "every")
+
+
+def read_effects(job: Job) -> list[Effect]:
+    if not (table := job.table(EFFECTS, NAME)):
+        return []
+    names, targets, kinds, sizes = (table.require(term) for term in (NAME, ON, KIND, UNCERTAINTY))
+    optional = [table.get(term) for term in (SCALE, POINTS, GROUP)]
+    effects = []
+    for row in range(len(table)):
+        scale, points, group = (column.cell(row) if column else Cell(None, Place()) for column in optional)
+        name, size = names.cell(row).text(), sizes.cell(row)
+        per_cent = size.text().endswith("%") or sizes.unit == "%"
+        u = size._replace(value=size.text().rstrip("% ") if isinstance(size.value, str) else size.value).number()
+        if u < 0:
+            raise size.error(Text("an uncertainty cannot be negative"))
+        relative = one_of(scale, (ABSOLUTE, RELATIVE)) == RELATIVE.name if scale.value else per_cent
+        own = job.data.get(Term(name)) if name and normal(name) not in ("x", "y") else None
+        effect = Effect(
+            name,
+            cast(Any, _target(targets.cell(row))),
+            u / 100 if per_cent and relative else u,
+            systematic=one_of(kinds.cell(row), (RANDOM, SYSTEMATIC)) == SYSTEMATIC.name,
+            relative=relative,
+            sensitivity=_listed(points, len(job.data)) * (np.nan_to_num(own.optional_numbers()) if own else 1.0),
+        )
+        effects += _by_group(effect, group, job.data)
+    return effects
+
+
+def _target(cell: Cell) -> str:
+    text = re.sub(r"\s", "", cell.text().casefold()).translate(str.maketrans("ху−–", "xy--"))
+    text = {"xy": "x+y", "x,y": "x+y", "both": "x+y"}.get(text, text)
+    if text not in SIGNS:
+        raise cell.error(Text("an effect acts on x, y, x+y or x-y"))
+    return text
+
+
+def _listed(cell: Cell, m: int) -> Array:
+    """1 at the points of a list such as “1-5; 8”, counted from 1; at all points if there is no list."""
+    if cell.value is None or cell.text().casefold() in ("all", "все"):
+        return np.ones(m)
+    reached = np.zeros(m)
+    for part in re.split(r"[,;]", cell.text()):
+        match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:[-–−:]|\.\.)\s*([0-9]{1,9})\s*)?", part)
+        if isinstance(cell.value, date) or not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= m:
+            raise cell.error(
+                Text("list points from 1 to {m}, such as “1-3; 5”, in a cell that is formatted as text", m=m)
+            )
+        reached[int(match[1]) - 1 : int(match[2] or match[1])] = 1
+    return reached
+
+
+def _by_group(effect: Effect, group: Cell, data: Columns) -> list[Effect]:
+    """The effect within one group of the data, or a like effect of its own in each group."""
+    if group.value is None:
+        return [effect]
+    labels = np.array(data.require(GROUP).texts())
+    known = [label for label in dict.fromkeys(labels.tolist()) if label]
+    if not EACH.matches(group.value) and group.text() not in known:
+        raise group.error(Text("the data have no such group; they have: {names}", names=known))
+    return [
+        replace(effect, name=f"{effect.name} ({label})", sensitivity=np.where(labels == label, effect.sensitivity, 0))
+        for label in (known if EACH.matches(group.value) else [group.text()])
+    ]

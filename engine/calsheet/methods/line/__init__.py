@@ -1,0 +1,1 @@
+"""ISO/TS 28037: straight-line calibration functions."""

@@ -1,0 +1,122 @@
+"""Clauses 7 and 8: generalized distance regression, for independent points uncertain in x and y."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from calsheet.language import Text
+from calsheet.methods.fitting.data_tables import cov_xy, u_x, u_y, x, y
+from calsheet.methods.fitting.iteration import Convergence, uncertainty_scale
+from calsheet.methods.line import solution
+from calsheet.methods.line.projection import Projection
+from calsheet.methods.line.solution import Problem, Solution, line_from
+from calsheet.methods.line.start import a_start, b_start, start_values
+from calsheet.tables import Expression, Layout, Quantity, Step, Table, Working, cell, column
+from calsheet.tables.functions import absolute, larger, sqrt
+
+a, b = a_start, b_start
+
+
+class Iteration:
+    """Steps 2 to 7 of 7.2.1. Clause 8 differs only in the formulas of step 2."""
+
+    def __init__(self, clause: str, inputs: tuple[Step, ...], t_formula: Expression, x_weighted: Expression) -> None:
+        t = column("t_i", t_formula, step=2)
+        x_star = column("x_i^*", x_weighted * t, step=2)
+        z = column("z_i", y - a - b * x, step=2)
+
+        f = column("f_i", sqrt(t), step=3)
+        g = column("g_i", f * x_star, step=3)
+        h = column("h_i", f * z, step=3)
+
+        self.step_4 = step_4 = Projection(f, g, h, ("δa", "δb"), "4a 4b 4c 4d 4e 5 8 7")
+        self.a = cell("a", a + step_4.a, step=5)
+        self.b = cell("b", b + step_4.b, step=5)
+        # The corrections in standard uncertainties, which is what the stopping rule looks at.
+        self.size = cell(
+            "Δ", larger(absolute(step_4.a) / sqrt(step_4.u2_a), absolute(step_4.b) / sqrt(step_4.u2_b)), step=6
+        )
+
+        self.inputs = inputs
+        self.table_8 = Layout(
+            "gdr-distances",
+            Text("distances from the approximate line"),
+            clause,
+            "8",
+            (*inputs, t, x_star, z, f, g, h),
+            head={t: a, x_star: b},
+        )
+        self.table_9 = step_4.layout(
+            "gdr-corrections",
+            Text("corrections to the line"),
+            "7.2.1, 7.3",
+            "9",
+            (self.a, self.b, *step_4.variances, self.size),
+        )
+
+
+CLAUSE_7 = Iteration(
+    "7.2.1",
+    (x, u_x, y, u_y),
+    1 / (u_y**2 + b**2 * u_x**2),
+    x * u_y**2 + (y - a) * b * u_x**2,
+)
+CLAUSE_8 = Iteration(
+    "8.2.1",
+    (x, u_x, y, u_y, cov_xy),
+    1 / (u_y**2 - 2 * b * cov_xy + b**2 * u_x**2),
+    (u_y**2 - b * cov_xy) * x - (cov_xy - b * u_x**2) * (y - a),
+)
+
+
+def solve(problem: Problem) -> Solution:
+    found = _iterate(problem)
+    if better := _better_minimum(problem, found):
+        warning = Text(
+            "The sum of squares has more than one minimum. The first start did not lead to the lowest, "
+            "so the iteration was started again from the best of a search over all slopes."
+        )
+        return replace(_iterate(problem._replace(start=better)), warnings=(warning,))
+    return found
+
+
+def _iterate(problem: Problem) -> Solution:
+    steps = CLAUSE_8 if problem.points.pairs_correlated else CLAUSE_7
+    inputs = problem.data.links(*steps.inputs)
+    tables, line = start_values(problem)  # step 1
+    convergence, count, left = Convergence(problem.most_iterations), 0, -1
+    while left:
+        working, count = Working(inputs | line), count + 1
+        tables += [Table(steps.table_8, working, count), Table(steps.table_9, working, count)]
+        line = {a: working.at(steps.a), b: working.at(steps.b)}
+        size = working[steps.size]
+        if not problem.scale_known:
+            size /= uncertainty_scale(working[steps.step_4.chi2], problem.points.m - 2, scale_known=False)
+        if left > 0:
+            left -= 1
+        elif convergence.reached(size):
+            left = problem.spare_iterations
+        if left:
+            working.keep(steps.a, steps.b)
+    found = line_from(*map(working.at, (steps.a, steps.b, *steps.step_4.variances, steps.step_4.chi2)))
+    return Solution(tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size))
+
+
+def _better_minimum(problem: Problem, found: Solution) -> dict[Step, Quantity | float] | None:
+    """A start with a lower sum of squares than the line found, looked for only where there may be one."""
+    points, chi2 = problem.points, found.line[solution.chi2].value
+    spread = points.range[1] - points.range[0]
+    if chi2 < 4 * points.m and points.u_x.max() < 0.05 * spread:
+        return None
+    x_values, y_values = problem.data[x], problem.data[y]
+    var_x, var_y = points.u_x**2, points.u_y**2
+    best: dict[Step, Quantity | float] | None = None
+    least = chi2 * (1 - 1e-6) - 1e-9
+    for slope in np.ptp(y_values) / spread * np.tan(np.linspace(-np.pi / 2, np.pi / 2, 181)[1:-1]):
+        t = 1 / (var_y - 2 * slope * points.cov_xy + slope**2 * var_x)
+        z = y_values - slope * x_values
+        intercept = t @ z / t.sum()
+        if (total := t @ (z - intercept) ** 2) < least:
+            best, least = {a: float(intercept), b: float(slope)}, total
+    return best

@@ -1,0 +1,48 @@
+"""ISO/TS 28037 from a workbook: its settings, its blank form, and the call of the fit."""
+
+from functools import partial
+
+from calsheet.language import Text
+from calsheet.methods.fitting.blocks import read_points, with_evaluations
+from calsheet.methods.fitting.form import MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
+from calsheet.methods.line.choice import METHODS
+from calsheet.methods.line.fit import Options, fit
+from calsheet.methods.line.function import LineFunction
+from calsheet.methods.line.result import LineResult
+from calsheet.methods.settings import COVERAGE_PROBABILITY, VARIABLES
+from calsheet.methods.standard import Form, Standard
+from calsheet.reading import Job, Setting, Term
+from calsheet.reading.settings import choice, numbers
+
+METHOD = choice(
+    Term("method", "метод"),
+    [Term("auto", "авто"), *map(Term, METHODS)],
+    "auto",
+    Text("“auto” takes the clause that the uncertainties call for: ols 5.8, wls 6, gdr 7 and 8, gmr 9, ggmr 10, ggmr-qr Annex C."),
+)
+START = Setting[tuple[float, ...] | None](
+    Term("start", "начальное приближение", "начало"),
+    partial(numbers, count=2),
+    None,
+    Text("Start values “a; b” for an iteration. If empty, those of weighted least squares."),
+)
+
+
+def run(job: Job) -> LineResult:
+    read, settings = read_points(job), job.settings
+    options = Options(
+        settings[METHOD], settings[SCALE], settings[START], settings[MAX_ITERATIONS], settings[COVERAGE_PROBABILITY], read.x, read.y
+    )
+    with read.located(method=settings.place(METHOD), start=settings.place(START)):
+        result = fit(read.points, options)
+    return with_evaluations(result.warned(*read.warnings), job)
+
+
+_SAMPLE = [(1.0, 3.1, 0.2), (2.0, 4.9, 0.2), (3.0, 7.2, 0.2), (4.0, 8.8, 0.2), (5.0, 11.1, 0.2)]
+
+STANDARD = Standard(
+    settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS),
+    run=run,
+    forms=(Form("line", Text("Straight-line calibration to ISO/TS 28037"), fit_blocks(_SAMPLE), fit_guide()),),
+    restore=LineFunction.from_json,
+)
