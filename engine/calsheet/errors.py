@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass
+from typing import Self
 
 from calsheet.language import ENGLISH, Language, Text
 
@@ -51,6 +53,12 @@ class CalsheetError(Exception):
     def message(self, language: Language = ENGLISH) -> str:
         return language.plain(self.place.says(self.text) if self.place else self.text)
 
+    def within(self, file: str) -> Self:
+        """The same error, naming this file if it names no place yet."""
+        if not (self.place and self.place.file):
+            self.place = Place(file)
+        return self
+
     def __str__(self) -> str:
         return self.message()
 
@@ -83,3 +91,20 @@ class RejectedError(CalsheetError):
 
 class OutputError(CalsheetError):
     """An output cannot be made or stored."""
+
+
+def unexpected(error: Exception) -> CalsheetError:
+    """A failure that no check foresaw, in words. ``CALSHEET_DEBUG=1`` lets it through with its traceback."""
+    if os.environ.get("CALSHEET_DEBUG"):
+        raise error
+    if isinstance(error, MemoryError):
+        return CalsheetError(
+            Text("there is not enough memory for this job; close other programs, or use fewer data")
+        )
+    message = Text(
+        "calsheet failed unexpectedly ({kind}: {reason}). Please report this with the input file; "
+        "CALSHEET_DEBUG=1 shows the details",
+        kind=type(error).__name__,
+        reason=str(error)[:300],
+    )
+    return CalsheetError(message)

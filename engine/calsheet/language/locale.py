@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -73,7 +73,7 @@ class Language:
             from babel.dates import format_date
 
             yield format_date(content, "long", locale=self.date_locale).replace("\u202f", "\u00a0")
-        elif isinstance(content, tuple | list):
+        elif isinstance(content, Sequence):
             commas_taken = self.decimal == "," and any(isinstance(item, float | Decimal) for item in content)
             for position, item in enumerate(content):
                 if position:

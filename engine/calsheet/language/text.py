@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -38,4 +39,4 @@ class Text:
         return f"Text({str(self)!r})"
 
 
-Content: TypeAlias = "str | Text | float | Decimal | date | tuple[Content, ...] | list[Content]"
+Content: TypeAlias = "str | Text | float | Decimal | date | Sequence[Content]"

@@ -46,7 +46,10 @@ class Estimates:
     @classmethod
     def from_json(cls, stored: Json) -> Estimates:
         size = len(stored["names"])
-        values, covariance = np.reshape(stored["values"], size), np.reshape(stored["covariance"], (size, size))
+        values, covariance = (
+            np.reshape(stored["values"], size),
+            np.reshape(stored["covariance"], (size, size)),
+        )
         return cls(tuple(stored["names"]), values, covariance, stored.get("dof"))
 
 
@@ -55,7 +58,7 @@ def correlation_of(covariance: ArrayLike) -> Array:
     covariance = np.asarray(covariance, dtype=np.float64)
     u = np.sqrt(np.maximum(np.diag(covariance), 0))
     u = np.where(u > 0, u, 1.0)
-    correlation = covariance / u[:, None] / u
+    correlation: Array = covariance / u[:, None] / u
     np.fill_diagonal(correlation, 1.0)
     return correlation
 

@@ -124,7 +124,11 @@ class Evaluation(Reportable):
 
     def repeated(self, function: CalibrationFunction) -> Evaluation:
         """The same readings through another function."""
-        return function.inverse(self.y, self.u_y) if self.kind == "inverse" else function.direct(self.x, self.u_x)
+        return (
+            function.inverse(self.y, self.u_y)
+            if self.kind == "inverse"
+            else function.direct(self.x, self.u_x)
+        )
 
     def warnings(self) -> tuple[Text, ...]:
         outside = self.x[self.extrapolated]
@@ -143,13 +147,20 @@ class Evaluation(Reportable):
 
     def records(self) -> list[Json]:
         columns = {
-            **{"x": self.x, "u_x": self.u_x, "y": self.y, "u_y": self.u_y},
-            **{"k": self.k, "U": self.k * self.uncertainties, "dof": self.dof},
-            **{"sensitivities": self.sensitivities, "extrapolated": self.extrapolated},
+            "x": self.x,
+            "u_x": self.u_x,
+            "y": self.y,
+            "u_y": self.u_y,
+            "k": self.k,
+            "U": self.k * self.uncertainties,
+            "dof": self.dof,
+            "sensitivities": self.sensitivities,
+            "extrapolated": self.extrapolated,
         }
         rows = zip(*(column.tolist() for column in columns.values()), strict=True)
         return [
-            {"kind": self.kind} | {key: value for key, value in zip(columns, row, strict=True) if value != np.inf}
+            {"kind": self.kind}
+            | {key: value for key, value in zip(columns, row, strict=True) if value != np.inf}
             for row in rows
         ]
 
@@ -172,7 +183,9 @@ class Evaluation(Reportable):
             title, given, readings, u = Text("Inverse evaluation"), self.function.y, self.y, self.u_y
         else:
             title, given, readings, u = Text("Direct evaluation"), self.function.x, self.x, self.u_x
-        exact = Text("A reading whose uncertainty is zero is taken as exact: $U$ is then the calibration's alone.")
+        exact = Text(
+            "A reading whose uncertainty is zero is taken as exact: $U$ is then the calibration's alone."
+        )
         table = self.expanded(
             Text("Values found from the readings"),
             Field(given.heading(), readings),

@@ -22,8 +22,12 @@ _PACKAGES = {term: package for term, package in _PACKAGES.items() if find_spec(f
 KEYS = tuple(term.name for term in _PACKAGES)
 
 STANDARD = choice(
-    Term("standard", "стандарт"), list(_PACKAGES), "", Text("The standard to follow. If empty, the blocks decide.")
+    Term("standard", "стандарт"),
+    list(_PACKAGES),
+    "",
+    Text("The standard to follow. If empty, the blocks decide."),
 )
+METHOD = Term("method", "метод")
 _POLYNOMIAL = (Term("degree", "степень"), Term("max degree", "наибольшая степень", "максимальная степень"))
 
 

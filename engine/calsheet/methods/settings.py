@@ -27,6 +27,10 @@ def read_variable(job: Job, symbol: str, column: Column) -> Variable:
     stated = job.settings[unit]
     if stated and column.unit and stated != column.unit:
         raise column.head.error(
-            Text("the header says {unit} but the settings say {other}; keep one", unit=column.unit, other=stated)
+            Text(
+                "the header says {unit} but the settings say {other}; keep one",
+                unit=column.unit,
+                other=stated,
+            )
         )
     return Variable(symbol, column.unit or stated, job.settings[name] or job.settings[header])

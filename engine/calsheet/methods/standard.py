@@ -17,13 +17,17 @@ Rows: TypeAlias = Sequence[Sequence[str | float | Term | Text | None]]
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A workbook for ``calsheet new``: blocks that start with made-up rows, and a guide to them."""
+    """A workbook for ``calsheet new``: blocks that start with made-up rows, and a guide to them.
+
+    ``choices`` gives a drop-down list to the columns under these headers.
+    """
 
     kind: str
     title: Text
     blocks: Mapping[Term, Rows]
     guide: tuple[tuple[Term, Text], ...]
     settings: Mapping[Setting[Any], str | float] = field(default_factory=dict)
+    choices: Mapping[Term, Sequence[Term]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -96,7 +96,9 @@ def _in_list(sheet: Sheet, row: int, column: int) -> bool:
 def _under(sheet: Sheet, title: tuple[int, int], titles: list[tuple[int, int]]) -> Block:
     """The range under a title: as wide as its first run of rows, and down to the next title."""
     title_row, column = title
-    top = next((row for row in range(title_row + 1, title_row + 4) if _near(sheet, row, column)), title_row + 1)
+    top = next(
+        (row for row in range(title_row + 1, title_row + 4) if _near(sheet, row, column)), title_row + 1
+    )
     left, right, row = column, column, top
     while _near(sheet, row, column) or any(left <= at <= right for at in sheet.rows.get(row, ())):
         if any(other[0] == row and left <= other[1] <= right for other in titles):

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
@@ -35,11 +35,11 @@ class Sheet:
 
     @classmethod
     def of(cls, file: str, name: str, rows: Iterable[Sequence[object]], decimal: str = "") -> Sheet:
-        kept = {}
+        kept: dict[int, dict[int, Value]] = {}
         for row, values in enumerate(rows, start=1):
             cleaned = ((column, _cleaned(value)) for column, value in enumerate(values, start=1))
             if cells := {column: value for column, value in cleaned if value is not None}:
-                kept[row] = cells
+                kept[row] = cast(dict[int, Value], cells)
         return cls(file, name, kept, decimal)
 
     def value(self, row: int, column: int) -> Value:

@@ -56,7 +56,11 @@ class Column:
             return values * np.abs(of.optional_numbers()) / 100
         if self.unit and of.unit and self.unit != of.unit:
             raise self.head.error(
-                Text("the unit {unit} differs from the values' {other}; use one unit", unit=self.unit, other=of.unit)
+                Text(
+                    "the unit {unit} differs from the values' {other}; use one unit",
+                    unit=self.unit,
+                    other=of.unit,
+                )
             )
         return values
 

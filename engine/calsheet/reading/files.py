@@ -39,8 +39,10 @@ def _xlsx(name: str, content: bytes) -> tuple[Sheet, ...]:
     sheets = []
     try:
         with warnings.catch_warnings(action="ignore"):
-            for sheet in openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets:
-                sheet.reset_dimensions()  # type: ignore[attr-defined]
+            for sheet in openpyxl.load_workbook(
+                io.BytesIO(content), read_only=True, data_only=True
+            ).worksheets:
+                sheet.reset_dimensions()
                 rows = (
                     [ErrorValue(cell.value) if cell.data_type == "e" else cell.value for cell in row]
                     for row in sheet.iter_rows()
@@ -58,5 +60,7 @@ def _csv(name: str, content: bytes) -> tuple[Sheet, ...]:
         delimiter = next((mark for mark in "\t;" if mark in text), ",")
         rows = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
     except (UnicodeDecodeError, csv.Error) as error:
-        raise InputError(Text("the file is not readable text; save it as CSV in UTF-8"), Place(name)) from error
+        raise InputError(
+            Text("the file is not readable text; save it as CSV in UTF-8"), Place(name)
+        ) from error
     return (Sheet.of(name, "", rows, decimal="," if delimiter == ";" else ""),)

@@ -22,7 +22,9 @@ from calsheet.reading.vocabulary import BLOCKS, CORRELATIONS, DATA, EFFECTS, MAT
 
 
 class Job:
-    """``overrides`` stand in for settings of the workbook; ``known`` helps to find the end of a titled list."""
+    """``overrides`` stand in for settings of the workbook; ``known`` helps to find the end of a titled
+    list.
+    """
 
     def __init__(
         self, book: Book, overrides: Mapping[str, object] | None = None, known: Sequence[Term] = ()
@@ -30,7 +32,7 @@ class Job:
         self.book = book
         self._asked: set[Term] = set()
         self._tables: list[Columns] = []
-        self.overrides = tuple(_override(key, value) for key, value in (overrides or {}).items())
+        self.overrides = tuple(override(key, value) for key, value in (overrides or {}).items())
         self.settings = Settings((*self.pairs(SETTINGS, known), *self.overrides))
 
     @property
@@ -56,15 +58,22 @@ class Job:
         """The tables of a block that have rows, each under a row that holds one of these headers."""
         if not (block := self.block(term)):
             return []
-        found = find_tables(
-            block, lambda texts: any(unit_under(text, header) is not None for text in texts for header in headers)
-        )
-        if not found:
+        if not (found := _headed(block, headers)):
             names = [header.name for header in headers]
             message = Text("“{block}” needs a row of headers such as: {names}", block=term.name, names=names)
             raise InputError(message, block.place)
         self._tables += found
         return [table for table in found if table.rows]
+
+    def bare_tables(self, *headers: Term) -> list[Columns]:
+        """The tables outside all blocks that have rows, each under a row that holds one of these headers."""
+        found = [table for part in self._outside_blocks() for table in _headed(part, headers)]
+        self._tables += found
+        return [table for table in found if table.rows]
+
+    def _outside_blocks(self) -> list[Block]:
+        others = [sheet for sheet in self.book.sheets if not any(term.matches(sheet.name) for term in BLOCKS)]
+        return [untitled_part(sheet) for sheet in others]
 
     def table(self, term: Term, *headers: Term) -> Columns | None:
         return _only(self.tables(term, *headers))
@@ -83,8 +92,7 @@ class Job:
     def data(self) -> Columns:
         """The Data block or, without one, a bare table headed x and y anywhere outside the other blocks."""
         block = self.block(DATA)
-        others = [sheet for sheet in self.book.sheets if not any(term.matches(sheet.name) for term in BLOCKS)]
-        searched = [block] if block else [untitled_part(sheet) for sheet in others]
+        searched = [block] if block else self._outside_blocks()
         table = _only([table for part in searched for table in find_tables(part, self._heads_data)])
         if table is None:
             message = Text(
@@ -124,17 +132,25 @@ class Job:
         return found + [place.says(unused) for place in places]
 
 
-def _override(key: str, value: object) -> Pair:
+def override(key: str, value: object) -> Pair:
+    """A key and value from the command line or a call, as if they stood in cells."""
     place = Place(f"--set {key}")
     text = "; ".join(map(str, value)) if isinstance(value, tuple | list) else str(value).strip()
     return Pair(Cell(key, place), Cell(text or None, place, ","))
+
+
+def _headed(block: Block, headers: Sequence[Term]) -> list[Columns]:
+    return find_tables(
+        block, lambda texts: any(unit_under(text, header) is not None for text in texts for header in headers)
+    )
 
 
 def _only(tables: list[Columns]) -> Columns | None:
     if len(tables) > 1:
         first = tables[0].place
         message = Text(
-            "this is a second table like the one at {cell}; keep one, or put the right one on a sheet of its own",
+            "this is a second table like the one at {cell}; keep one, or put the right one on a sheet of "
+            "its own",
             cell=f"{first.sheet}!{first.cell}".lstrip("!"),
         )
         raise InputError(message, tables[1].place)
@@ -154,4 +170,6 @@ def located(sources: Mapping[str, Source | Place | None], elsewhere: Place) -> I
         yield
     except ArgumentError as error:
         source = sources.get(error.argument) or elsewhere
-        raise InputError(error.text, source if isinstance(source, Place) else source.place(*error.index)) from None
+        raise InputError(
+            error.text, source if isinstance(source, Place) else source.place(*error.index)
+        ) from None

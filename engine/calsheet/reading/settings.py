@@ -37,13 +37,17 @@ def one_of(cell: Cell, choices: Sequence[Term]) -> str:
     for option in choices:
         if option.matches(text):
             return option.name
-    raise cell.error(Text("“{value}” is not a choice here; {advice}", value=text, advice=suggestion(text, choices)))
+    raise cell.error(
+        Text("“{value}” is not a choice here; {advice}", value=text, advice=suggestion(text, choices))
+    )
 
 
 def whole_number(cell: Cell, least: int = 1) -> int:
     number = cell.number()
     if number != int(number) or number < least:
-        raise cell.error(Text("a whole number of at least {least} is needed, not {value}", least=least, value=number))
+        raise cell.error(
+            Text("a whole number of at least {least} is needed, not {value}", least=least, value=number)
+        )
     return int(number)
 
 
@@ -93,7 +97,9 @@ class Settings:
         for key, _ in self.pairs:
             if not any(term.matches(key.value) for term in terms):
                 advice = suggestion(key.text(), terms)
-                raise key.error(Text("“{key}” is not a setting here; {advice}", key=key.text(), advice=advice))
+                raise key.error(
+                    Text("“{key}” is not a setting here; {advice}", key=key.text(), advice=advice)
+                )
 
 
 X_COLUMN = Setting(Term("x column", "столбец x"), Cell.text, "", Text("The header of x, if it is not “x”."))

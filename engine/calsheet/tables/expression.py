@@ -104,7 +104,9 @@ class Constant(Expression):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Step(Expression):
-    """A quantity with a place in a table. Without a formula it is given; without a symbol it shows its formula."""
+    """A quantity with a place in a table. Without a formula it is given; without a symbol it shows its
+    formula.
+    """
 
     symbol: str
     shape: Shape

@@ -82,10 +82,14 @@ def read_points(job: Job) -> PointsRead:
     arguments["effects"] = read_effects(job)
     with located(sources, data.place):
         points = checked_points(**arguments)
-    return PointsRead(points, read_variable(job, "x", x), read_variable(job, "y", y), data.place, sources, warnings)
+    return PointsRead(
+        points, read_variable(job, "x", x), read_variable(job, "y", y), data.place, sources, warnings
+    )
 
 
-def _responses(data: Columns, y: Column, repeats: list[Column], warnings: list[Text]) -> tuple[Array, Array | None]:
+def _responses(
+    data: Columns, y: Column, repeats: list[Column], warnings: list[Text]
+) -> tuple[Array, Array | None]:
     """y, and the standard deviation of each mean if there are repeated readings or their n and S²."""
     if len(repeats) > 1:
         readings = np.column_stack([column.optional_numbers() for column in repeats])
@@ -105,8 +109,8 @@ def _responses(data: Columns, y: Column, repeats: list[Column], warnings: list[T
         return y.numbers(), None
     warnings.append(
         Text(
-            "The standard deviation of each mean of repeated readings enters $u(y)$, in quadrature with any stated "
-            "$u(y)$. It is taken as known, though it rests on as few as {count} readings.",
+            "The standard deviation of each mean of repeated readings enters $u(y)$, in quadrature with any "
+            "stated $u(y)$. It is taken as known, though it rests on as few as {count} readings.",
             count=int(n.min()),
         )
     )
@@ -122,14 +126,20 @@ def standard_uncertainties(
     if not found:
         return None
     if len(lower or found) > 1:
-        raise (lower or found)[1].head.error(Text("this is a second “{name}” column; keep one", name=term.name))
-    column, divisor = (lower or found)[0], np.ones(len(table))
+        raise (lower or found)[1].head.error(
+            Text("this is a second “{name}” column; keep one", name=term.name)
+        )
+    column = (lower or found)[0]
+    divisor: Array = np.ones(len(table))
     if not lower and (k := table.get(COVERAGE_FACTOR)):
         divisor = k.optional_numbers()
         for index in np.flatnonzero(~(divisor > 0) & ~np.isnan(values.optional_numbers()))[:1].tolist():
             raise k.cell(index).error(Text("a coverage factor greater than zero is needed"))
     elif not lower and re.match(r"U\W*[XYХУ]", column.header):
-        advice = Text("“{header}” is taken as a standard uncertainty, since there is no column “k”", header=column.header)
+        advice = Text(
+            "“{header}” is taken as a standard uncertainty, since there is no column “k”",
+            header=column.header,
+        )
         warnings.append(column.place().says(advice))
     elif not lower:
         raise column.head.error(
@@ -145,7 +155,9 @@ def standard_uncertainties(
     return column, u
 
 
-def evaluations_of(function: CalibrationFunction, tables: list[Columns], warnings: list[Text]) -> Iterator[Evaluation]:
+def evaluations_of(
+    function: CalibrationFunction, tables: list[Columns], warnings: list[Text]
+) -> Iterator[Evaluation]:
     """The function at the readings of each table: inverse for a y, direct for an x."""
     for table in tables:
         for name, term, u_term, variable, evaluate in (
@@ -163,7 +175,9 @@ def evaluations_of(function: CalibrationFunction, tables: list[Columns], warning
                 values = column.optional_numbers()
                 u_column, u = standard_uncertainties(table, u_term, column, warnings) or (column, values * 0)
                 for index in np.flatnonzero(np.isnan(values) & ~np.isnan(u))[:1].tolist():
-                    raise column.cell(index).error(Text("a value is missing; enter it, or remove the whole row"))
+                    raise column.cell(index).error(
+                        Text("a value is missing; enter it, or remove the whole row")
+                    )
                 kept = np.flatnonzero(~np.isnan(values))
                 with located({name: _Rows(column, kept), "u": _Rows(u_column, kept)}, column.place()):
                     evaluation = evaluate(values[kept], u[kept])
@@ -182,7 +196,9 @@ class _Rows:
 
 
 def with_evaluations(result: AnyResult, job: Job) -> AnyResult:
-    """The result with the job's Evaluate block worked, unless its model was rejected (ISO/TS 28037, 5.6.4)."""
+    """The result with the job's Evaluate block worked, unless its model was rejected (ISO/TS 28037,
+    5.6.4).
+    """
     if result.rejected or not (tables := job.tables(EVALUATE, X, Y)):
         return result
     if result.function is None:

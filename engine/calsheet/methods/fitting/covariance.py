@@ -15,7 +15,9 @@ def checked_covariance(matrix: Array, size: int, argument: str) -> Array:
     """The matrix made exactly symmetric, if it is of the right size, symmetric and positive semi-definite."""
     if matrix.shape != (size, size):
         found = " × ".join(map(str, matrix.shape))
-        raise ArgumentError(Text("the matrix must be {size} × {size}, not {found}", size=size, found=found), argument)
+        raise ArgumentError(
+            Text("the matrix must be {size} × {size}, not {found}", size=size, found=found), argument
+        )
     for i, j in np.argwhere(~np.isfinite(matrix))[:1].tolist():
         raise ArgumentError(Text("a value is missing or not finite"), argument, (i, j))
     for i in np.flatnonzero(np.diag(matrix) < 0)[:1].tolist():
@@ -33,7 +35,10 @@ def checked_covariance(matrix: Array, size: int, argument: str) -> Array:
         message = Text("the matrix is not positive semi-definite: this entry means a correlation beyond ±1")
         raise ArgumentError(message, argument, (i, j))
     matrix = (matrix + matrix.T) / 2
-    if not is_definite(matrix) and (least := np.linalg.eigvalsh(correlation_of(matrix))[0]) < -_ROUNDING * size:
+    if (
+        not is_definite(matrix)
+        and (least := np.linalg.eigvalsh(correlation_of(matrix))[0]) < -_ROUNDING * size
+    ):
         message = Text(
             "the matrix is not positive semi-definite (its correlations have the eigenvalue {least:.2g}); "
             "check the entries, and give more digits if they are rounded",

@@ -50,4 +50,7 @@ def data_tables(points: Points, x_unit: str = "", y_unit: str = "") -> list[Tabl
             matrices = [step for step in (U_x, U_y) if values[step].any()]
     working = Working(values)
     units = {x: x_unit, u_x: x_unit, y: y_unit, u_y: y_unit}
-    return [Table(_data_layout(*columns), working, units=units), *(Table(_MATRICES[step], working) for step in matrices)]
+    return [
+        Table(_data_layout(*columns), working, units=units),
+        *(Table(_MATRICES[step], working) for step in matrices),
+    ]

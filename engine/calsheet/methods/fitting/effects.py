@@ -34,7 +34,7 @@ class Effect:
 
 def contributions(effects: Sequence[Effect], x: Array, y: Array) -> list[tuple[Array, Array]]:
     """What one standard uncertainty of each effect does to x and to y."""
-    found = []
+    found: list[tuple[Array, Array]] = []
     for index, effect in enumerate(effects):
         if effect.on not in SIGNS:
             raise ArgumentError(Text("an effect acts on x, y, x+y or x-y"), "effects", (index,))
@@ -42,7 +42,9 @@ def contributions(effects: Sequence[Effect], x: Array, y: Array) -> list[tuple[A
             raise ArgumentError(Text("an uncertainty is needed here, zero or greater"), "effects", (index,))
         size = effect.u * np.asarray(effect.sensitivity, dtype=np.float64)
         if size.shape not in ((), x.shape) or not np.isfinite(size).all():
-            raise ArgumentError(Text("give one sensitivity for all points or one for each"), "effects", (index,))
+            raise ArgumentError(
+                Text("give one sensitivity for all points or one for each"), "effects", (index,)
+            )
         on_x, on_y = SIGNS[effect.on]
         scale_x, scale_y = (x, y) if effect.relative else (np.ones_like(x), np.ones_like(y))
         found.append((on_x * size * scale_x, on_y * size * scale_y))

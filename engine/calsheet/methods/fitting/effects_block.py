@@ -25,8 +25,14 @@ SCALE = Term("scale", "шкала", "масштаб")
 POINTS = Term("points", "точки")
 GROUP = Term("group", "группа")
 
-RANDOM, SYSTEMATIC = Term("random", "случайное", "случайный"), Term("systematic", "систематическое", "систематический")
-ABSOLUTE, RELATIVE = Term("absolute", "абсолютное", "абсолютный"), Term("relative", "относительное", "относительный")
+RANDOM, SYSTEMATIC = (
+    Term("random", "случайное", "случайный"),
+    Term("systematic", "систематическое", "систематический"),
+)
+ABSOLUTE, RELATIVE = (
+    Term("absolute", "абсолютное", "абсолютный"),
+    Term("relative", "относительное", "относительный"),
+)
 EACH = Term("each", "каждая", "every")
 
 
@@ -40,7 +46,9 @@ def read_effects(job: Job) -> list[Effect]:
         scale, points, group = (column.cell(row) if column else Cell(None, Place()) for column in optional)
         name, size = names.cell(row).text(), sizes.cell(row)
         per_cent = size.text().endswith("%") or sizes.unit == "%"
-        u = size._replace(value=size.text().rstrip("% ") if isinstance(size.value, str) else size.value).number()
+        u = size._replace(
+            value=size.text().rstrip("% ") if isinstance(size.value, str) else size.value
+        ).number()
         if u < 0:
             raise size.error(Text("an uncertainty cannot be negative"))
         relative = one_of(scale, (ABSOLUTE, RELATIVE)) == RELATIVE.name if scale.value else per_cent
@@ -51,7 +59,8 @@ def read_effects(job: Job) -> list[Effect]:
             u / 100 if per_cent and relative else u,
             systematic=one_of(kinds.cell(row), (RANDOM, SYSTEMATIC)) == SYSTEMATIC.name,
             relative=relative,
-            sensitivity=_listed(points, len(job.data)) * (np.nan_to_num(own.optional_numbers()) if own else 1.0),
+            sensitivity=_listed(points, len(job.data))
+            * (np.nan_to_num(own.optional_numbers()) if own else 1.0),
         )
         effects += _by_group(effect, group, job.data)
     return effects
@@ -72,7 +81,11 @@ def _listed(cell: Cell, m: int) -> Array:
     reached = np.zeros(m)
     for part in re.split(r"[,;]", cell.text()):
         match = re.fullmatch(r"\s*([0-9]{1,9})\s*(?:(?:[-–−:]|\.\.)\s*([0-9]{1,9})\s*)?", part)
-        if isinstance(cell.value, date) or not match or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= m:
+        if (
+            isinstance(cell.value, date)
+            or not match
+            or not 1 <= int(match[1]) <= int(match[2] or match[1]) <= m
+        ):
             raise cell.error(
                 Text("list points from 1 to {m}, such as “1-3; 5”, in a cell that is formatted as text", m=m)
             )
@@ -89,6 +102,10 @@ def _by_group(effect: Effect, group: Cell, data: Columns) -> list[Effect]:
     if not EACH.matches(group.value) and group.text() not in known:
         raise group.error(Text("the data have no such group; they have: {names}", names=known))
     return [
-        replace(effect, name=f"{effect.name} ({label})", sensitivity=np.where(labels == label, effect.sensitivity, 0))
+        replace(
+            effect,
+            name=f"{effect.name} ({label})",
+            sensitivity=np.where(labels == label, effect.sensitivity, 0),
+        )
         for label in (known if EACH.matches(group.value) else [group.text()])
     ]

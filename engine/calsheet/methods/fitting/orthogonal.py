@@ -11,7 +11,9 @@ from calsheet.language import Text
 
 @dataclass(frozen=True, eq=False)
 class OrthogonalStep:
-    """The correction, the whitened residuals, and the corners of R and T that hold the parameters' covariance."""
+    """The correction, the whitened residuals, and the corners of R and T that hold the parameters'
+    covariance.
+    """
 
     delta_t: Array
     e_2: Array

@@ -94,7 +94,11 @@ def checked_points(
     for name, u in (("u_x", u_x), ("u_y", u_y)):
         if name in columns and u.min() < _SMALLEST:
             _refuse(u < 0, name, Text("an uncertainty cannot be negative"))
-            _refuse((u > 0) & (u < _SMALLEST), name, Text("the number is too small to compute with; change the unit"))
+            _refuse(
+                (u > 0) & (u < _SMALLEST),
+                name,
+                Text("the number is too small to compute with; change the unit"),
+            )
 
     if given := {name: _numbers(name, matrix) for name, matrix in matrices.items() if matrix is not None}:
         U, B = _joint(given, columns, _paired(u_x**2, u_y**2, cov_xy))
@@ -138,7 +142,8 @@ def _paired(var_x: Array, var_y: Array, cov_xy: Array) -> Array:
     if len(var_x) > MOST_CORRELATED_POINTS:
         raise ArgumentError(
             Text(
-                "a full covariance matrix is limited to {most} points, and there are {count}; average repeated points",
+                "a full covariance matrix is limited to {most} points, and there are {count}; average "
+                "repeated points",
                 most=MOST_CORRELATED_POINTS,
                 count=len(var_x),
             )
@@ -180,7 +185,9 @@ def _joint(given: dict[str, Array], columns: dict[str, Array], U: Array) -> tupl
 
 
 def _check_agreement(U: Array, columns: dict[str, Array]) -> None:
-    """A column beside a matrix must say the same, to the two digits that uncertainties are often given with."""
+    """A column beside a matrix must say the same, to the two digits that uncertainties are often given
+    with.
+    """
     m = len(U) // 2
     u = np.sqrt(np.diag(U))
     for name, implied, scale in (
@@ -197,7 +204,9 @@ def _check_agreement(U: Array, columns: dict[str, Array]) -> None:
                 raise ArgumentError(message, name, (i,))
 
 
-def _from_covariance(x: Array, y: Array, U: Array, B: Array | None, effects: tuple[Effect, ...] = ()) -> Points:
+def _from_covariance(
+    x: Array, y: Array, U: Array, B: Array | None, effects: tuple[Effect, ...] = ()
+) -> Points:
     m, u = len(x), np.sqrt(np.diag(U))
     return Points(x, y, u[:m], u[m:], np.diag(U, m).copy(), U, B, effects)
 

@@ -43,7 +43,8 @@ def verdict(validation: Validation) -> Verdict:
         )
         return Verdict(True, text)
     text = Text(
-        "$χ²_obs$ = {chi2:.3f} with $ν$ = {dof} degrees of freedom exceeds the 95 % quantile, {limit:.3f}. {advice}",
+        "$χ²_obs$ = {chi2:.3f} with $ν$ = {dof} degrees of freedom exceeds the 95 % quantile, {limit:.3f}. "
+        "{advice}",
         advice=REJECTED,
         **values,
     )
@@ -53,7 +54,9 @@ def verdict(validation: Validation) -> Verdict:
 def table_of_values(function: CalibrationFunction, seen: Observations) -> Expanded:
     """The function at the calibration points, beside what was observed there."""
     caption = Text("Values of the calibration function")
-    notes = (Text("$U$ is the uncertainty of the function at an exactly known $x$. A later reading adds its own."),)
+    notes = (
+        Text("$U$ is the uncertainty of the function at an exactly known $x$. A later reading adds its own."),
+    )
     if len(seen.x) > _MOST_VALUES:
         x = _round_numbers(*function.range)
         return function.direct(x).expanded(caption, Field(function.x.heading(), x), notes=notes)
@@ -65,7 +68,9 @@ def table_of_values(function: CalibrationFunction, seen: Observations) -> Expand
 def _round_numbers(low: float, high: float) -> Array:
     """The two ends, and 10 to 25 round numbers between them."""
     place = int(np.floor(np.log10((high - low) / 10)))
-    step = max(size for size in (1, 2, 5) if size * 10.0**place <= (high - low) / 10 * (1 + 1e-9)) * 10.0**place
+    step = (
+        max(size for size in (1, 2, 5) if size * 10.0**place <= (high - low) / 10 * (1 + 1e-9)) * 10.0**place
+    )
     inner = np.round(np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step, -place)
     return np.unique(np.clip([low, *inner, high], low, high))
 
@@ -78,7 +83,10 @@ def effects_listing(effects: tuple[Effect, ...]) -> Listing:
         Text("Effects from which the covariances were built (ISO/TS 28037, Annex D)"),
         (
             Field(Text("Effect"), [effect.name for effect in effects]),
-            Field(Text("Acts on"), [Symbol(effect.on.replace("-", " − ").replace("+", " + ")) for effect in effects]),
+            Field(
+                Text("Acts on"),
+                [Symbol(effect.on.replace("-", " − ").replace("+", " + ")) for effect in effects],
+            ),
             Field(Text("Kind"), [kinds[effect.systematic] for effect in effects]),
             Field(Text("Scale"), [scales[effect.relative] for effect in effects]),
             Field(Symbol("u"), np.array([effect.u for effect in effects])),

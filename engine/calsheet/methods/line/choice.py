@@ -86,11 +86,14 @@ def choose(points: Points, requested: str) -> tuple[Method, Points, list[Text]]:
         method = replace(method, reason=Text("The method was set by the laboratory."))
     else:
         names = ("auto", *METHODS)
-        raise ArgumentError(Text("“{name}” is not a method; use one of: {names}", name=requested, names=names), "method")
+        raise ArgumentError(
+            Text("“{name}” is not a method; use one of: {names}", name=requested, names=names), "method"
+        )
     _check(method.key, seen)
     if seen is not points and _entries(seen) < _entries(points):
         ignored = Text(
-            "The method “{method}” ignores some of the stated uncertainties or covariances; they call for “{other}”.",
+            "The method “{method}” ignores some of the stated uncertainties or covariances; they call for "
+            "“{other}”.",
             method=requested,
             other=called_for(points).key,
         )
@@ -118,11 +121,17 @@ def _entries(points: Points) -> int:
 
 def _check(key: str, points: Points) -> None:
     if key != "ols" and not (points.x_uncertain or points.y_uncertain):
-        raise ArgumentError(Text("the method “{method}” needs uncertainties; add them or use “ols”", method=key), "method")
+        raise ArgumentError(
+            Text("the method “{method}” needs uncertainties; add them or use “ols”", method=key), "method"
+        )
     if key in ("wls", "gdr") and not (total := points.u_x + points.u_y).all():
-        message = Text("this point has no uncertainty; enter it, or set the method “ggmr-qr” if the point is exact")
+        message = Text(
+            "this point has no uncertainty; enter it, or set the method “ggmr-qr” if the point is exact"
+        )
         raise ArgumentError(message, "u_y" if points.y_uncertain else "u_x", (int(np.argmin(total)),))
     part = slice(points.m if key == "gmr" else 0, None)
     if key in ("gmr", "ggmr") and not is_definite(points.covariance()[part, part]):
-        message = Text("the covariance matrix is singular, which “{method}” cannot handle; use “ggmr-qr”", method=key)
+        message = Text(
+            "the covariance matrix is singular, which “{method}” cannot handle; use “ggmr-qr”", method=key
+        )
         raise ArgumentError(message, "method")

@@ -21,7 +21,9 @@ a, b = a_start, b_start
 class Iteration:
     """Steps 2 to 7 of 7.2.1. Clause 8 differs only in the formulas of step 2."""
 
-    def __init__(self, clause: str, inputs: tuple[Step, ...], t_formula: Expression, x_weighted: Expression) -> None:
+    def __init__(
+        self, clause: str, inputs: tuple[Step, ...], t_formula: Expression, x_weighted: Expression
+    ) -> None:
         t = column("t_i", t_formula, step=2)
         x_star = column("x_i^*", x_weighted * t, step=2)
         z = column("z_i", y - a - b * x, step=2)
@@ -35,7 +37,9 @@ class Iteration:
         self.b = cell("b", b + step_4.b, step=5)
         # The corrections in standard uncertainties, which is what the stopping rule looks at.
         self.size = cell(
-            "Δ", larger(absolute(step_4.a) / sqrt(step_4.u2_a), absolute(step_4.b) / sqrt(step_4.u2_b)), step=6
+            "Δ",
+            larger(absolute(step_4.a) / sqrt(step_4.u2_a), absolute(step_4.b) / sqrt(step_4.u2_b)),
+            step=6,
         )
 
         self.inputs = inputs
@@ -100,7 +104,9 @@ def _iterate(problem: Problem) -> Solution:
         if left:
             working.keep(steps.a, steps.b)
     found = line_from(*map(working.at, (steps.a, steps.b, *steps.step_4.variances, steps.step_4.chi2)))
-    return Solution(tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size))
+    return Solution(
+        tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size)
+    )
 
 
 def _better_minimum(problem: Problem, found: Solution) -> dict[Step, Quantity | float] | None:

@@ -86,9 +86,14 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
 
     start: dict[Step, Quantity | float] | None = None
     if options.start is not None:
-        start = {a_start: np.float64(options.start[0] + options.start[1] * x_c - y_c), b_start: np.float64(options.start[1])}
+        start = {
+            a_start: np.float64(options.start[0] + options.start[1] * x_c - y_c),
+            b_start: np.float64(options.start[1]),
+        }
     with np.errstate(all="ignore"):
-        solution = method.solve(Problem(points, worked, start, scale_known, options.max_iterations, spare_iterations))
+        solution = method.solve(
+            Problem(points, worked, start, scale_known, options.max_iterations, spare_iterations)
+        )
         tables += solution.tables
         found = Working({**solution.line, **inputs.links(data.x), **centre})
         near = found if scale_known else _scaled(found, tables)
@@ -98,9 +103,13 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
         tables.append(Table(conclusion.RESULT, line))
         if not scale_known and points.m > 4:
             tables.append(Table(conclusion.INFLATED, line))
-        numbers = np.array([line[a], line[b], line[u2_a], line[cov_ab], line[cov_ab], line[u2_b], found[chi2]])
+        numbers = np.array(
+            [line[a], line[b], line[u2_a], line[cov_ab], line[cov_ab], line[u2_b], found[chi2]]
+        )
     if not np.isfinite(numbers).all():
-        raise ArgumentError(Text("the data do not determine a line within double precision; check them and their units"))
+        raise ArgumentError(
+            Text("the data do not determine a line within double precision; check them and their units")
+        )
 
     dof = points.m - 2
     posterior_dof = None if scale_known else dof
@@ -111,7 +120,9 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
         designation=Text("ISO/TS 28037:2010, {method}", method=method.name),
         reason=method.reason,
         parameters=Estimates(("a", "b"), numbers[:2], numbers[2:6].reshape(2, 2), posterior_dof),
-        validation=Validation(float(numbers[6]), dof, found[conclusion.limit]) if scale_known and dof else None,
+        validation=Validation(float(numbers[6]), dof, found[conclusion.limit])
+        if scale_known and dof
+        else None,
         function=LineFunction(
             line=near,
             origin=(x_c, y_c),
@@ -138,15 +149,23 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
 def _check(points: Points, options: Options, scale_known: bool) -> None:
     if options.scale not in ("known", "unknown"):
         raise ArgumentError(Text("the scale is “known” or “unknown”"), "scale")
-    if options.start is not None and not (np.shape(options.start) == (2,) and np.isfinite(options.start).all()):
+    if options.start is not None and not (
+        np.shape(options.start) == (2,) and np.isfinite(options.start).all()
+    ):
         raise ArgumentError(Text("the start is two numbers, a and b"), "start")
     if points.m < 2:
-        raise ArgumentError(Text("too few points: a line needs at least 2, and 3 for its test; add more"), "x", (0,))
+        raise ArgumentError(
+            Text("too few points: a line needs at least 2, and 3 for its test; add more"), "x", (0,)
+        )
     if points.m < 3 and not scale_known:
-        message = Text("too few points: at least 3 are needed to estimate uncertainties from the scatter; add more")
+        message = Text(
+            "too few points: at least 3 are needed to estimate uncertainties from the scatter; add more"
+        )
         raise ArgumentError(message, "x", (points.m - 1,))
     if points.range[0] == points.range[1]:
-        raise ArgumentError(Text("all the values of x are equal; a line needs at least two different ones"), "x", (0,))
+        raise ArgumentError(
+            Text("all the values of x are equal; a line needs at least two different ones"), "x", (0,)
+        )
 
 
 def _scaled(found: Working, tables: list[Table]) -> Working:
@@ -162,7 +181,9 @@ def _about_true_origin(near: Working, tables: list[Table]) -> Working:
     moved = Working(near.links(b, u2_b, origin.x_c, origin.y_c) | renamed)
     tables.append(Table(origin.RETURN, moved))
     sources = {a: origin.a, u2_a: origin.u2_a, cov_ab: origin.cov_ab}
-    return Working(near.links(b, u2_b, conclusion.nu) | {step: moved.at(source) for step, source in sources.items()})
+    return Working(
+        near.links(b, u2_b, conclusion.nu) | {step: moved.at(source) for step, source in sources.items()}
+    )
 
 
 def _checks(found: Working, scale_known: bool, dof: int) -> dict[str, Quantity]:

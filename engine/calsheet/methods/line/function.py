@@ -51,8 +51,12 @@ def use(kind: Kind, *, shifted: bool = False) -> Use:
         f"u²({sought})", c_a**2 * u2_a + c_b**2 * u2_b + 2 * c_a * c_b * cov_ab + c_reading**2 * u_reading**2
     )
     u_value = column(f"u({sought})", sqrt(u2))
-    title, clause = (Text("Inverse evaluation"), "11.1") if kind == "inverse" else (Text("Direct evaluation"), "11.2")
-    layout = Layout(kind, title, clause, columns=(reading, u_reading, value, c_b, u2, u_value), cells=(c_a, c_reading))
+    title, clause = (
+        (Text("Inverse evaluation"), "11.1") if kind == "inverse" else (Text("Direct evaluation"), "11.2")
+    )
+    layout = Layout(
+        kind, title, clause, columns=(reading, u_reading, value, c_b, u2, u_value), cells=(c_a, c_reading)
+    )
     return Use(layout, reading, u_reading, value, u_value, (c_a, c_b, c_reading))
 
 
@@ -95,11 +99,16 @@ class LineFunction(CalibrationFunction):
         shared = c[:, :2] @ factor_of(self.coefficients.covariance)
         c[:, 1] += self.origin[0] * c[:, 0]  # by the a and b of the true origin
         x, u_x, y, u_y = (found, u_found, readings, u) if kind == "inverse" else (readings, u, found, u_found)
-        units = dict.fromkeys((steps.reading, steps.u_reading), self.y.unit if kind == "inverse" else self.x.unit)
+        units = dict.fromkeys(
+            (steps.reading, steps.u_reading), self.y.unit if kind == "inverse" else self.x.unit
+        )
         return Evaluation(
             function=self,
             kind=kind,
-            **{"x": x, "u_x": u_x, "y": y, "u_y": u_y},
+            x=x,
+            u_x=u_x,
+            y=y,
+            u_y=u_y,
             sensitivities=c,
             shared=shared,
             calibration_dof=self.dof,

@@ -33,7 +33,8 @@ class Ending:
 def _clause_10() -> Ending:
     M = given("M", Shape.MATRIX, step=6)
     m11, m21, m22 = (
-        cell(symbol, M[index], step=11) for symbol, index in (("m_11", (-2, -2)), ("m_21", (-1, -2)), ("m_22", (-1, -1)))
+        cell(symbol, M[index], step=11)
+        for symbol, index in (("m_11", (-2, -2)), ("m_21", (-1, -2)), ("m_22", (-1, -1)))
     )
     u2_a = cell("u²(a)", (m22**2 + m21**2) / (m11**2 * m22**2), step=11)
     u2_b = cell("u²(b)", 1 / m22**2, step=11)
@@ -44,8 +45,12 @@ def _clause_10() -> Ending:
     chi2 = total(f2, "χ²_obs")
 
     cells = (m11, m21, m22, u2_a, u2_b, cov_ab)
-    factor = Layout("ggmr-factor", Text("The factor $M$ of the last iteration"), "10.2.2", matrices=(M,), cells=cells)
-    residuals = Layout("ggmr-residuals", Text("Weighted residuals"), "10.3", columns=(f_tilde, f2), foot={f2: chi2})
+    factor = Layout(
+        "ggmr-factor", Text("The factor $M$ of the last iteration"), "10.2.2", matrices=(M,), cells=cells
+    )
+    residuals = Layout(
+        "ggmr-residuals", Text("Weighted residuals"), "10.3", columns=(f_tilde, f2), foot={f2: chi2}
+    )
     return Ending((factor, residuals), (u2_a, u2_b, cov_ab, chi2))
 
 
@@ -98,7 +103,11 @@ def solve_by_cholesky(problem: Problem) -> Solution:
 
     shown: tuple[Layout, ...] = ()
     if points.U is not None:
-        shown = _FACTOR_JOINT if points.U[: points.m, points.m :].any() or points.B is not None else _FACTORS_APART
+        shown = (
+            _FACTOR_JOINT
+            if points.U[: points.m, points.m :].any() or points.B is not None
+            else _FACTORS_APART
+        )
     factors = [Table(layout, problem.data, solved=True) for layout in shown]
     return _iterate(problem, correct, CLAUSE_10, ("10.2.2", "26"), factors)
 
@@ -142,7 +151,9 @@ def _iterate(
         corrections.append(delta_t)
         last = Working(dict(zip(unknowns, values, strict=True)))
         u2_a, u2_b, _, chi2 = (last[step] for step in ending.steps)
-        u = np.array([*points.u_x, np.sqrt(u2_a), np.sqrt(u2_b)]) * uncertainty_scale(chi2, m - 2, problem.scale_known)
+        u = np.array([*points.u_x, np.sqrt(u2_a), np.sqrt(u2_b)]) * uncertainty_scale(
+            chi2, m - 2, problem.scale_known
+        )
         if convergence.reached(np.max(np.abs(delta_t) / np.maximum(u, least))):
             break
 
@@ -158,7 +169,9 @@ def _history(t_0: Array, corrections: list[Array], clause: str, number: str) -> 
     deltas = [given(f"δt_{k}", Shape.COLUMN) for k in range(1, len(corrections) + 1)]
     final = given(f"t̃_{len(corrections)}", Shape.COLUMN)
     cells = cell("a", final[-2]), cell("b", final[-1])
-    layout = Layout("ggmr", Text("Gauss–Newton iterations"), clause, number, (first, *deltas, final), cells=cells)
+    layout = Layout(
+        "ggmr", Text("Gauss–Newton iterations"), clause, number, (first, *deltas, final), cells=cells
+    )
     values = {first: t_0, **dict(zip(deltas, corrections, strict=True)), final: sum(corrections, start=t_0)}
     labels = (*(Symbol(f"x̃_{i}") for i in range(1, len(t_0) - 1)), Symbol("ã"), Symbol("b̃"))
     return Table(layout, Working(values), labels=labels, solved=True)

@@ -18,9 +18,12 @@ _FAR = 1000
 x_c, y_c = given("x_c"), given("y_c")
 x_shifted = column("x′_i", x - x_c)
 y_shifted = column("y′_i", y - y_c)
-SHIFT = Layout("shift", Text("The data about a nearer origin"), columns=(x_shifted, y_shifted), cells=(x_c, y_c))
+SHIFT = Layout(
+    "shift", Text("The data about a nearer origin"), columns=(x_shifted, y_shifted), cells=(x_c, y_c)
+)
 SHIFT_NOTE = Text(
-    "The data lie far from the origin. To keep their digits, the following tables use $x′$ and $y′$ for $x$ and $y$."
+    "The data lie far from the origin. To keep their digits, the following tables use $x′$ and $y′$ for $x$ "
+    "and $y$."
 )
 
 a_near, u2_a_near, cov_near = given("a′"), given("u²(a′)"), given("cov(a′, b)")
@@ -28,7 +31,9 @@ b, u2_b = solution.b, solution.u2_b
 a = cell("a", y_c + a_near - b * x_c)
 u2_a = cell("u²(a)", u2_a_near - 2 * x_c * cov_near + x_c**2 * u2_b)
 cov_ab = cell("cov(a, b)", cov_near - x_c * u2_b)
-RETURN = Layout("unshift", Text("The line about the true origin"), cells=(a_near, u2_a_near, cov_near, a, u2_a, cov_ab))
+RETURN = Layout(
+    "unshift", Text("The line about the true origin"), cells=(a_near, u2_a_near, cov_near, a, u2_a, cov_ab)
+)
 
 
 def nearer_origin(low: float, high: float) -> float:

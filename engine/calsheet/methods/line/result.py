@@ -68,9 +68,15 @@ class LineResult(Result):
         """What the numbers themselves give reason to warn of."""
         found = []
         if self.b**2 < 4 * self.parameters.covariance[1, 1]:
-            found.append(Text("The slope is less than twice its uncertainty, so $x$ cannot be reliably found from $y$."))
+            found.append(
+                Text(
+                    "The slope is less than twice its uncertainty, so $x$ cannot be reliably found from $y$."
+                )
+            )
         if self.sigma is not None and self.u_b <= 1e-14 * abs(self.b):
-            found.append(Text("The points lie exactly on a line, so their scatter says nothing of the uncertainty."))
+            found.append(
+                Text("The points lie exactly on a line, so their scatter says nothing of the uncertainty.")
+            )
         return found
 
     def with_spare_iterations(self, count: int) -> Self:
@@ -79,7 +85,11 @@ class LineResult(Result):
         longer = self.again(count)
         evaluations = tuple(evaluation.repeated(longer.function) for evaluation in self.evaluations)
         return replace(
-            self, steps=longer.steps, answers=longer.answers, convergence=longer.convergence, evaluations=evaluations
+            self,
+            steps=longer.steps,
+            answers=longer.answers,
+            convergence=longer.convergence,
+            evaluations=evaluations,
         )
 
     def findings(self, language: Language = ENGLISH) -> Json:
@@ -104,7 +114,11 @@ class LineResult(Result):
             Section(Text("Calibration function"), (*self._function(), *self._validity())),
             *(() if self.rejected else (values,)),
             *(section for evaluation in self.evaluations for section in evaluation.report()),
-            *([Section(Text("Sources of uncertainty"), (sections.effects_listing(self.effects),))] if self.effects else []),
+            *(
+                [Section(Text("Sources of uncertainty"), (sections.effects_listing(self.effects),))]
+                if self.effects
+                else []
+            ),
             Section(Text("Figures"), figures),
         )
 
@@ -119,13 +133,16 @@ class LineResult(Result):
         if any(function.origin):
             items += [
                 Text(
-                    "The data lie far from the origin, where $a$ and $b$ are so closely correlated that digits are "
-                    "lost. For calculations use this form of the same line, with $x_c$ = {x:.15g} and $y_c$ = {y:.15g}:",
+                    "The data lie far from the origin, where $a$ and $b$ are so closely correlated that "
+                    "digits are lost. For calculations use this form of the same line, with $x_c$ = "
+                    "{x:.15g} and $y_c$ = {y:.15g}:",
                     x=function.origin[0],
                     y=function.origin[1],
                 ),
                 Equation("y = y_c + a′ + b\u2009(x − x_c)"),
-                Coefficients(Text("Parameters about the nearer origin"), function.coefficients, ("a′", "b"), units),
+                Coefficients(
+                    Text("Parameters about the nearer origin"), function.coefficients, ("a′", "b"), units
+                ),
             ]
         return items
 
@@ -133,17 +150,27 @@ class LineResult(Result):
         if self.validation:
             return [sections.verdict(self.validation)]
         if self.sigma is None:
-            return [Verdict(None, Text("Two points leave no degrees of freedom, so the line could not be tested."))]
+            return [
+                Verdict(
+                    None, Text("Two points leave no degrees of freedom, so the line could not be tested.")
+                )
+            ]
         posterior = Text(
-            "No chi-squared verdict is possible: the scale of the uncertainties was itself estimated from the scatter "
-            "about the line (Annex E), as $σ̂$ = {sigma:.4g} with {dof} degrees of freedom. "
+            "No chi-squared verdict is possible: the scale of the uncertainties was itself estimated from "
+            "the scatter about the line (Annex E), as $σ̂$ = {sigma:.4g} with {dof} degrees of freedom. "
             "Judge the straight line by its residuals.",
             sigma=self.sigma,
             dof=len(self.observations.x) - 2,
         )
         if self.inflated is None:
-            return [Verdict(None, posterior), Text("The inflated estimate of E.10 needs more than four points.")]
-        both = [[*estimates.uncertainties, estimates.covariance[0, 1]] for estimates in (self.parameters, self.inflated)]
+            return [
+                Verdict(None, posterior),
+                Text("The inflated estimate of E.10 needs more than four points."),
+            ]
+        both = [
+            [*estimates.uncertainties, estimates.covariance[0, 1]]
+            for estimates in (self.parameters, self.inflated)
+        ]
         comparison = Listing(
             Text("The posterior uncertainties and the inflated ones"),
             (
@@ -153,6 +180,11 @@ class LineResult(Result):
                     for symbol, values in zip(("u(a)", "u(b)", "cov(a, b)"), np.transpose(both), strict=True)
                 ),
             ),
-            notes=(Text("Expanded uncertainties here use the posterior values with Student's $t$, never the inflated ones too."),),
+            notes=(
+                Text(
+                    "Expanded uncertainties here use the posterior values with Student's $t$, never the "
+                    "inflated ones too."
+                ),
+            ),
         )
         return [Verdict(None, posterior), comparison]

@@ -45,7 +45,14 @@ _HEAD = {g: g0, h: h0, r: a}
 _FOOT = {w2: F2, w2x: sum_w2x, w2y: sum_w2y, g2: G2, gh: sum_gh, r: b, r2: chi2}
 
 TABLE_3 = Layout(
-    "wls", Text("Weighted least squares"), "6.2.1, 6.3", "3", _COLUMNS, _HEAD, _FOOT, cells=(u2_a, u2_b, cov_ab)
+    "wls",
+    Text("Weighted least squares"),
+    "6.2.1, 6.3",
+    "3",
+    _COLUMNS,
+    _HEAD,
+    _FOOT,
+    cells=(u2_a, u2_b, cov_ab),
 )
 START = Layout("start", Text("Start values by weighted least squares"), "6.2.1", "3", _COLUMNS, _HEAD, _FOOT)
 

@@ -4,7 +4,7 @@ from functools import partial
 
 from calsheet.language import Text
 from calsheet.methods.fitting.blocks import read_points, with_evaluations
-from calsheet.methods.fitting.form import MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
+from calsheet.methods.fitting.form import FIT_CHOICES, MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
 from calsheet.methods.line.choice import METHODS
 from calsheet.methods.line.fit import Options, fit
 from calsheet.methods.line.function import LineFunction
@@ -18,7 +18,10 @@ METHOD = choice(
     Term("method", "метод"),
     [Term("auto", "авто"), *map(Term, METHODS)],
     "auto",
-    Text("“auto” takes the clause that the uncertainties call for: ols 5.8, wls 6, gdr 7 and 8, gmr 9, ggmr 10, ggmr-qr Annex C."),
+    Text(
+        "“auto” takes the clause that the uncertainties call for: ols 5.8, wls 6, gdr 7 and 8, gmr 9, ggmr "
+        "10, ggmr-qr Annex C."
+    ),
 )
 START = Setting[tuple[float, ...] | None](
     Term("start", "начальное приближение", "начало"),
@@ -31,7 +34,13 @@ START = Setting[tuple[float, ...] | None](
 def run(job: Job) -> LineResult:
     read, settings = read_points(job), job.settings
     options = Options(
-        settings[METHOD], settings[SCALE], settings[START], settings[MAX_ITERATIONS], settings[COVERAGE_PROBABILITY], read.x, read.y
+        settings[METHOD],
+        settings[SCALE],
+        settings[START],
+        settings[MAX_ITERATIONS],
+        settings[COVERAGE_PROBABILITY],
+        read.x,
+        read.y,
     )
     with read.located(method=settings.place(METHOD), start=settings.place(START)):
         result = fit(read.points, options)
@@ -43,6 +52,14 @@ _SAMPLE = [(1.0, 3.1, 0.2), (2.0, 4.9, 0.2), (3.0, 7.2, 0.2), (4.0, 8.8, 0.2), (
 STANDARD = Standard(
     settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS),
     run=run,
-    forms=(Form("line", Text("Straight-line calibration to ISO/TS 28037"), fit_blocks(_SAMPLE), fit_guide()),),
+    forms=(
+        Form(
+            "line",
+            Text("Straight-line calibration to ISO/TS 28037"),
+            fit_blocks(_SAMPLE),
+            fit_guide(),
+            choices=FIT_CHOICES,
+        ),
+    ),
     restore=LineFunction.from_json,
 )

@@ -1,0 +1,1 @@
+"""What a certificate says, and how its numbers are rounded."""

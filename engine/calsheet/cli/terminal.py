@@ -1,0 +1,163 @@
+"""Showing documents and messages. A user's text is never taken for markup."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from calsheet.errors import CalsheetError, RejectedError, unexpected
+from calsheet.language import LANGUAGES, Content, Language, Symbol, Text
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from calsheet.writing.document import Block, Grid, Part
+
+DONE, SAID_NO, BAD_INPUT = 0, 1, 2
+
+
+def status_of(error: CalsheetError) -> int:
+    return SAID_NO if isinstance(error, RejectedError) else BAD_INPUT
+
+
+@contextmanager
+def session(code: str | None) -> Iterator[Terminal]:
+    """The terminal of one command. Any error ends it with a message and an exit status, never a traceback."""
+    terminal = Terminal(LANGUAGES[code or "en"])
+    try:
+        yield terminal
+    except BrokenPipeError:
+        raise
+    except Exception as failure:
+        error = failure if isinstance(failure, CalsheetError) else unexpected(failure)
+        terminal.error(error)
+    raise typer.Exit(terminal.status)
+
+
+@dataclass
+class Terminal:
+    """Results go to standard output and messages to standard error. ``status`` is the highest so far."""
+
+    language: Language
+    status: int = DONE
+
+    @cached_property
+    def _out(self) -> Console:
+        return _console(stderr=False)
+
+    @cached_property
+    def _err(self) -> Console:
+        return _console(stderr=True)
+
+    def end_with(self, status: int) -> None:
+        self.status = max(self.status, status)
+
+    def say(self, content: Content, style: str = "") -> None:
+        self._out.print(self.language.plain(content), style=style, soft_wrap=True)
+
+    def warn(self, text: Text) -> None:
+        self._err.print(
+            self.language.plain(Text("Warning: {text}", text=text)), style="yellow", soft_wrap=True
+        )
+
+    def error(self, error: CalsheetError) -> None:
+        message = Text("Error: {text}", text=error.message(self.language))
+        self._err.print(self.language.plain(message), style="red", soft_wrap=True)
+        self.end_with(status_of(error))
+
+    def json(self, document: dict[str, Any]) -> None:
+        from calsheet.writing.result_json import json_text
+
+        # Escapes survive every console and every redirection.
+        sys.stdout.write(json_text(document, ascii_only=True))
+
+    def parts(self, parts: Iterable[Part]) -> None:
+        from calsheet.methods.plot import Plot
+
+        for part in parts:
+            if blocks := [block for block in part.blocks if not isinstance(block, Plot)]:
+                self.say("")
+                self.say(part.title, "bold underline")
+                self.blocks(blocks)
+
+    def blocks(self, blocks: Iterable[Block]) -> None:
+        from calsheet.methods.report import Equation, Verdict
+        from calsheet.writing.document import Grid
+
+        for block in blocks:
+            match block:
+                case Equation(notation):
+                    self.say(Text("    {equation}", equation=Symbol(notation)))
+                case Verdict(passed, text):
+                    self.say(text, {True: "green", False: "bold red", None: "yellow"}[passed])
+                case Grid():
+                    for panel in block.panels(self.language, self._out.width, padding=3):
+                        self._grid(panel)
+                case Text():
+                    self.say(block)
+
+    def _grid(self, grid: Grid) -> None:
+        from rich import box
+        from rich.table import Table
+
+        plain = self.language.plain
+        head = [row.cells for row in grid.head if row.style != "formulas"]
+        table = Table(box=box.SIMPLE_HEAD if head else None, show_header=bool(head), show_edge=False)
+        for at in range(len((*grid.head, *grid.body)[0].cells)):
+            words = at in grid.words
+            width = (
+                None
+                if words
+                else max(
+                    (len(line) for row in grid.body for line in plain(row.cells[at]).split("\n")), default=1
+                )
+            )
+            heading = "\n".join(plain(cells[at]) for cells in head)
+            table.add_column(heading, justify="left" if words else "right", overflow="fold", min_width=width)
+        for row in grid.body:
+            table.add_row(
+                *map(plain, row.cells), style="bold" if row.style in ("marked", "above", "below") else ""
+            )
+        self.say("")
+        if grid.caption:
+            self.say(grid.caption, "bold")
+        self._out.print(table, crop=False)
+        for note in grid.notes:
+            self.say(note, "dim")
+
+    def summary(self, states: Sequence[tuple[Path, Content]]) -> None:
+        """What became of each file of a batch."""
+        from calsheet.writing.document import Grid, Row
+
+        rows = tuple(Row([str(book), state]) for book, state in states)
+        self._grid(Grid("", (Row([Text("File"), Text("Outcome")]),), rows, words=frozenset({0, 1})))
+
+    @contextmanager
+    def progress(self, description: Text, total: int) -> Iterator[Callable[[object], None]]:
+        """A bar, where there is a person to see it, and the function that moves it on by one."""
+        if total < 2 or not self._err.is_terminal:
+            yield lambda _: None
+            return
+        from rich.progress import MofNCompleteColumn, Progress
+
+        with Progress(
+            *Progress.get_default_columns(), MofNCompleteColumn(), console=self._err, transient=True
+        ) as bar:
+            task = bar.add_task(self.language.plain(description), total=total)
+            yield lambda _: bar.advance(task)
+
+
+def _console(*, stderr: bool) -> Console:
+    from rich.console import Console
+
+    console = Console(stderr=stderr, markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = max(console.width, 150)
+    return console

@@ -1,0 +1,91 @@
+"""From a workbook to its result."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from calsheet.certificate import settings as certificate
+from calsheet.certificate.details import detail_named, read_details
+from calsheet.commands import AnyPath, Overrides, language_of
+from calsheet.errors import CalsheetError
+from calsheet.language import Language
+from calsheet.methods import registry
+from calsheet.methods.estimates import Json
+from calsheet.methods.result import Result
+from calsheet.reading import Job, Setting
+from calsheet.reading.blocks import find_block
+from calsheet.reading.cells import Book
+from calsheet.reading.files import open_book
+from calsheet.reading.job import override
+from calsheet.reading.pairs import Pair
+from calsheet.reading.vocabulary import SETTINGS
+from calsheet.writing.result_json import result_json
+
+if TYPE_CHECKING:
+    from calsheet.certificate.contents import Certificate
+
+
+def compute(book: AnyPath, *, settings: Overrides | None = None) -> Result:
+    """Work a workbook by the standard that it calls for. ``settings`` override those in it."""
+    return work(open_book(book), settings).result
+
+
+def to_json(result: Result, *, language: str = "en") -> Json:
+    """A result as the dictionary that ``calsheet compute --json`` prints."""
+    return result_json(result, language_of(language))
+
+
+@dataclass(frozen=True, eq=False)
+class Worked:
+    """A result with the job that it came from, and the overrides that were meant for its certificate."""
+
+    job: Job
+    result: Result
+    detail_overrides: tuple[Pair, ...]
+
+    def certificate(self, language: str | None = None) -> Certificate:
+        from calsheet.certificate.contents import Certificate
+
+        details, annex = read_details(self.job, self.detail_overrides), self.job.settings[certificate.ANNEX]
+        return Certificate(self.result, details, self.job.book, self.language(language), annex == "yes")
+
+    def language(self, code: str | None) -> Language:
+        """The language asked for or, failing that, the workbook's."""
+        return language_of(code or self.job.settings[certificate.LANGUAGE])
+
+    def json(self, language: Language) -> Json:
+        """The result, and what is needed to compute it again."""
+        source: Json = {"name": self.job.book.name, "sha256": self.job.book.sha256}
+        if self.job.overrides:
+            source["settings"] = {key.text(): value.text() for key, value in self.job.overrides}
+        return result_json(self.result, language) | {"source": source}
+
+
+def work(book: Book, settings: Overrides | None = None) -> Worked:
+    given = dict(settings or {})
+    # “method” is a setting first, and only in the Certificate block a name for the procedure.
+    for_certificate = {
+        key: given.pop(key) for key in [*given] if detail_named(key) and not registry.METHOD.matches(key)
+    }
+    try:
+        job = open_job(book, given)
+        standard = registry.standard(registry.called_for(job))
+        job.settings.check(_settings_of(registry.called_for(job)))
+        result = standard.run(job)
+    except CalsheetError as error:
+        raise error.within(book.name) from None
+    overrides = tuple(override(key, value) for key, value in for_certificate.items())
+    return Worked(job, result.warned(*job.warnings()), overrides)
+
+
+def open_job(book: Book, settings: Overrides | None = None) -> Job:
+    # Only a titled list needs the keys to tell where it ends, and to know them all costs imports.
+    block = find_block(book, SETTINGS)
+    known = _settings_of(*registry.KEYS) if block and block.titled else []
+    return Job(book, settings, [setting.term for setting in known])
+
+
+def _settings_of(*standards: str) -> list[Setting[Any]]:
+    own = (setting for key in standards for setting in registry.standard(key).settings)
+    return [registry.STANDARD, *own, *certificate.SETTINGS]

@@ -1,0 +1,102 @@
+"""A document with its numbers rounded and laid out, ready for HTML or the terminal, in any language."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal, NamedTuple, TypeAlias
+
+from calsheet.language import Content, Language, Text
+from calsheet.methods.plot import Plot
+from calsheet.methods.report import Equation, Verdict
+
+
+class Row(NamedTuple):
+    """``steps`` and ``formulas`` rows belong to a grid's head; ``above`` and ``below`` frame its body."""
+
+    cells: Sequence[Content]
+    style: Literal["", "steps", "formulas", "above", "below", "marked", "pairs", "gap"] = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A table. Columns of ``words`` are set left and may wrap; the rest hold numbers.
+
+    The first ``stub`` columns name the rows, and are repeated when a wide grid is cut into panels.
+    """
+
+    caption: Content
+    head: tuple[Row, ...]
+    body: tuple[Row, ...]
+    notes: tuple[Content, ...] = ()
+    words: frozenset[int] = frozenset()
+    stub: int = 0
+    kind: Literal["results", "steps", "formulas", "facts"] = "results"
+
+    def panels(self, language: Language, width: int, padding: int = 2) -> list[Grid]:
+        """The grid cut between columns into the fewest pieces that are at most ``width`` characters wide."""
+        widths = [self._width(at, language) + padding for at in range(len((*self.head, *self.body)[0].cells))]
+        room, runs = width - sum(widths[: self.stub]), [list[int]()]
+        for at in range(self.stub, len(widths)):
+            if runs[-1] and sum(widths[taken] for taken in runs[-1]) + widths[at] > room:
+                runs.append([])
+            runs[-1].append(at)
+        if len(runs) == 1:
+            return [self]
+        return [
+            replace(
+                self._only([*range(self.stub), *run]),
+                caption=self.caption if run is runs[0] else Text("Further columns of the same table"),
+                notes=self.notes if run is runs[-1] else (),
+            )
+            for run in runs
+        ]
+
+    def _width(self, at: int, language: Language) -> int:
+        """The least width of a column. Headings and words wrap; numbers and formulas do not."""
+        texts = [language.plain(row.cells[at]) for row in (*self.head, *self.body) if row.style != "formulas"]
+        wrapping = len(texts) if at in self.words else sum(row.style != "formulas" for row in self.head)
+        wrapped = [min(len(word), 14) for text in texts[:wrapping] for word in text.split()]
+        # As set in type, a power of ten is a little longer than “e-5”.
+        whole = [len(line) + ("e" in line) for text in texts[wrapping:] for line in text.split("\n")]
+        formulas = [
+            len(language.plain(row.cells[at])) * 2 // 3 for row in self.head if row.style == "formulas"
+        ]
+        return max([1, *wrapped, *whole, *formulas])
+
+    def _only(self, columns: list[int]) -> Grid:
+        def cut(rows: tuple[Row, ...]) -> tuple[Row, ...]:
+            return tuple(Row([row.cells[at] for at in columns], row.style) for row in rows)
+
+        words = frozenset(position for position, at in enumerate(columns) if at in self.words)
+        return replace(self, head=cut(self.head), body=cut(self.body), words=words)
+
+
+def facts(pairs: Sequence[tuple[Content, Content]], caption: Content = "") -> Grid:
+    """Labels, each with its value beside it."""
+    return Grid(caption, (), tuple(map(Row, pairs)), words=frozenset({0, 1}), stub=1, kind="facts")
+
+
+def shown_rows(count: int, most: int) -> tuple[list[int], tuple[Text, ...]]:
+    """Which rows of a long table to show, with −1 for the gap, and the note that says where the rest are."""
+    if count <= most:
+        return list(range(count)), ()
+    note = Text(
+        "Only the first and last of {count} rows are shown. All of them are in the workbook that "
+        "“calsheet mirror” writes, and in the result's JSON.",
+        count=count,
+    )
+    return [*range(15), -1, *range(count - 5, count)], (note,)
+
+
+def gap(columns: int) -> Row:
+    return Row(["⋮"] * columns, "gap")
+
+
+Block: TypeAlias = Text | Equation | Verdict | Plot | Grid
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    title: Content
+    blocks: tuple[Block, ...]

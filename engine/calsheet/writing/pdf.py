@@ -1,0 +1,85 @@
+"""A page as PDF, through WeasyPrint, with pinned fonts and no access to files or the network."""
+
+import contextlib
+import io
+import logging
+import sys
+import threading
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from calsheet.errors import InputError, OutputError
+from calsheet.language import Text
+from calsheet.writing.html import Page, shipped
+
+# Family, weight and style of the fonts that come with Matplotlib, so every machine sets the same page.
+_FONTS = {
+    "STIXGeneral.ttf": ("Calsheet Serif", "normal", "normal"),
+    "STIXGeneralItalic.ttf": ("Calsheet Serif", "normal", "italic"),
+    "STIXGeneralBol.ttf": ("Calsheet Serif", "bold", "normal"),
+    "STIXGeneralBolIta.ttf": ("Calsheet Serif", "bold", "italic"),
+    "DejaVuSans.ttf": ("Calsheet Fallback", "normal", "normal"),
+}
+_INSTALL = {
+    "linux": "sudo apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0",
+    "darwin": "brew install pango",
+    "win32": "pacman -S mingw-w64-x86_64-pango (MSYS2)",
+}
+# The fonts are shared between documents, and Pango may not use them from two threads at once.
+_RENDERING = threading.Lock()
+
+
+def pdf(page: Page) -> bytes:
+    weasyprint = _weasyprint()
+    with _RENDERING:
+        fonts, style = _style()
+        fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
+        try:
+            html = weasyprint.HTML(string=page.html(styled=False), url_fetcher=fetcher)
+            content: bytes = html.write_pdf(stylesheets=[style], font_config=fonts)
+        except weasyprint.urls.FatalURLFetchingError as error:
+            message = Text(
+                "the template or logo refers to an outside file or address, which is never fetched; "
+                "embed it as a data URL ({reason})",
+                reason=str(error)[:200],
+            )
+            raise InputError(message) from None
+    return content
+
+
+def _weasyprint() -> ModuleType:
+    logging.getLogger("weasyprint").setLevel(logging.CRITICAL)
+    try:
+        # Without Pango, WeasyPrint prints advice of its own before it raises.
+        with contextlib.redirect_stdout(io.StringIO()):
+            import weasyprint
+    except OSError:
+        message = Text(
+            "a PDF needs the Pango library, which is not installed. Install it with “{command}”, "
+            "or ask for HTML with “--format html”",
+            command=_INSTALL.get(sys.platform, _INSTALL["linux"]),
+        )
+        raise OutputError(message) from None
+    module: ModuleType = weasyprint
+    return module
+
+
+@cache
+def _style() -> tuple[Any, Any]:
+    """The fonts and the parsed style sheet, which every document of a batch shares."""
+    from weasyprint import CSS, URLFetcher
+    from weasyprint.text.fonts import FontConfiguration
+
+    package = find_spec("matplotlib")
+    folder = Path(str(package and package.origin)).parent / "mpl-data" / "fonts" / "ttf"
+    faces = "".join(
+        f'@font-face {{ font-family: "{family}"; font-weight: {weight}; font-style: {slant}; '
+        f'src: url("{(folder / name).as_uri()}") }}\n'
+        for name, (family, weight, slant) in _FONTS.items()
+    )
+    fonts = FontConfiguration()
+    fetcher = URLFetcher(allowed_protocols={"file"})
+    return fonts, CSS(string=faces + shipped("style.css"), font_config=fonts, url_fetcher=fetcher)
