@@ -20,8 +20,8 @@ class Figure:
         ratio = self.ours / self.theirs
         outcome = "met   " if ratio <= self.limit else "MISSED"
         return (
-            f"{outcome} {self.work}: {self.ours:.3g} {self.unit}; "
-            f"{self.against}: {self.theirs:.3g} {self.unit}; ratio {ratio:.2f}, target at most {self.limit:.2f}"
+            f"{outcome} {self.work}: {self.ours:.3g} {self.unit}; {self.against}: "
+            f"{self.theirs:.3g} {self.unit}; ratio {ratio:.2f}, target at most {self.limit:.2f}"
         )
 
 

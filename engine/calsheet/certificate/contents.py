@@ -9,7 +9,7 @@ from calsheet.certificate.details import Detail, Details
 from calsheet.certificate.house_style import HouseStyle
 from calsheet.certificate.presentation import parts_of
 from calsheet.language import Content, Language, Text
-from calsheet.methods.report import Verdict
+from calsheet.methods.report import Section, Verdict
 from calsheet.methods.result import REJECTED, Result
 from calsheet.reading.cells import Book
 from calsheet.version import __version__
@@ -31,6 +31,10 @@ class Certificate:
     @property
     def draft(self) -> bool:
         return bool(self.details.missing)
+
+    def sections(self) -> tuple[Section, ...]:
+        """The results that it states."""
+        return self.result.sections()
 
     def page(self, house: HouseStyle) -> Page:
         from markupsafe import Markup
@@ -116,7 +120,7 @@ class Certificate:
         warnings = tuple(Verdict(None, warning) for warning in self.result.warnings)
         return [
             *([Part(Text("Notes on the results"), warnings)] if warnings else []),
-            *parts_of(self.result.report()),
+            *parts_of(self.sections()),
         ]
 
     def _steps(self) -> tuple[Block, ...]:

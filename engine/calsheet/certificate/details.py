@@ -38,6 +38,7 @@ LABORATORY = _needed(Text("Laboratory"), "laboratory", "лаборатория",
 LABORATORY_ADDRESS = _needed(
     Text("Address of the laboratory"), "laboratory address", "адрес лаборатории", "address", "адрес"
 )
+COUNTRY = _optional(Text("Country, as two letters (for the DCC)"), "country", "страна", "country code")
 ACCREDITATION = _optional(Text("Accreditation"), "accreditation", "аккредитация")
 CUSTOMER = _needed(Text("Customer"), "customer", "заказчик", "client", "customer name")
 CUSTOMER_ADDRESS = _needed(
@@ -97,7 +98,7 @@ ISSUED = _needed(
     Text("Date of issue"), "date of issue", "дата выдачи", "issued", "date issued", "issue date", is_date=True
 )
 
-LETTERHEAD = (NUMBER, LABORATORY, LABORATORY_ADDRESS, ACCREDITATION)
+LETTERHEAD = (NUMBER, LABORATORY, LABORATORY_ADDRESS, COUNTRY, ACCREDITATION)
 PARTICULARS = (
     *(CUSTOMER, CUSTOMER_ADDRESS, ORDER, ITEM, MANUFACTURER, TYPE, SERIAL, CONDITION),
     *(RECEIVED, CALIBRATED, PLACE, PROCEDURE, CONDITIONS, TRACEABILITY, DEVIATIONS, REMARKS),

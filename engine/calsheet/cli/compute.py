@@ -32,6 +32,6 @@ def compute(
         else:
             terminal.say(Text("{method}. {reason}", method=result.designation, reason=result.reason), "bold")
             terminal.blocks(step_blocks(result.tables))
-            terminal.parts(parts_of(result.report()))
+            terminal.parts(parts_of(result.sections()))
         for warning in result.warnings:
             terminal.warn(warning)

@@ -125,7 +125,11 @@ class Reportable:
     def report(self) -> tuple[Section, ...]:
         raise NotImplementedError
 
+    def sections(self) -> tuple[Section, ...]:
+        """The report with anything that was added to it."""
+        return self.report()
+
     def _repr_html_(self) -> str:
         from calsheet.certificate.notebook import notebook_html
 
-        return notebook_html(self.report())
+        return notebook_html(self.sections())

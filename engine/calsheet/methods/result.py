@@ -13,7 +13,7 @@ from calsheet.errors import InputError, RejectedError
 from calsheet.language import ENGLISH, Language, Text
 from calsheet.methods.estimates import Estimates, Json, Validation
 from calsheet.methods.function import CalibrationFunction, Evaluation
-from calsheet.methods.report import Reportable
+from calsheet.methods.report import Reportable, Section
 from calsheet.tables import Quantity, Table
 
 REJECTED = Text(
@@ -30,6 +30,14 @@ class Observations:
     y: Array
     u_x: Array
     u_y: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Addendum:
+    """Something found about a result afterwards: sections for its report, and keys for its JSON."""
+
+    sections: tuple[Section, ...]
+    findings: Json
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,6 +63,7 @@ class Result(Reportable):
     convergence: Quantity | None = field(default=None, repr=False)
     warnings: tuple[Text, ...] = ()
     seed: int | None = field(default=None, repr=False)
+    addenda: tuple[Addendum, ...] = field(default=(), repr=False)
 
     @property
     def rejected(self) -> bool:
@@ -64,6 +73,9 @@ class Result(Reportable):
     def tables(self) -> tuple[Table, ...]:
         """Every step table, from the data to the evaluations."""
         return (*self.steps, *(table for evaluation in self.evaluations for table in evaluation.tables))
+
+    def sections(self) -> tuple[Section, ...]:
+        return (*self.report(), *(section for addendum in self.addenda for section in addendum.sections))
 
     def direct(self, x: ArrayLike, u: ArrayLike = 0.0) -> Evaluation:
         """y for each x, whose standard uncertainty is ``u``."""

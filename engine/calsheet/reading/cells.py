@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from pathlib import PureWindowsPath
 from typing import NamedTuple, TypeAlias, cast
 
 from calsheet.errors import InputError, Place
@@ -108,12 +109,30 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Book:
-    """The sheets of a file, the bytes they were read from, and anything odd seen on the way."""
+    """The sheets of a file, the bytes they were read from, and anything odd seen on the way.
+
+    ``companions`` are the files that it names, as far as they have been read; ``fetch`` reads another.
+    """
 
     name: str
     sheets: tuple[Sheet, ...]
     content: bytes = field(default=b"", repr=False)
     warnings: tuple[Text, ...] = ()
+    companions: dict[str, bytes] = field(default_factory=dict, repr=False)
+    fetch: Callable[[str], bytes] | None = field(default=None, repr=False)
+
+    def beside(self, name: str, place: Place) -> bytes:
+        """A file in the workbook's folder or below it, named in the cell at ``place``."""
+        if name not in self.companions:
+            path = PureWindowsPath(name)
+            try:
+                if self.fetch is None or path.anchor or ".." in path.parts:
+                    raise FileNotFoundError(name)
+                self.companions[name] = self.fetch(path.as_posix())
+            except (OSError, ValueError):
+                message = Text("the file “{name}” cannot be read; put it in the workbook's folder", name=name)
+                raise InputError(message, place) from None
+        return self.companions[name]
 
     @cached_property
     def sha256(self) -> str:

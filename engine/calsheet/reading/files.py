@@ -3,6 +3,7 @@
 import csv
 import io
 import warnings
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -24,7 +25,8 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
 
 
 def open_book(path: str | PathLike[str]) -> Book:
-    return read_book(Path(path).name, read_bytes(path))
+    book = read_book(Path(path).name, read_bytes(path))
+    return replace(book, fetch=lambda name: (Path(path).parent / name).read_bytes())
 
 
 def read_book(name: str, content: bytes) -> Book:

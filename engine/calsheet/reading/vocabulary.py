@@ -3,6 +3,7 @@
 from calsheet.reading.terms import Term
 
 DATA = Term("Data", "Данные", "Исходные данные")
+BEFORE_ADJUSTMENT = Term("Before adjustment", "До регулировки", "As found", "До настройки", "До юстировки")
 EFFECTS = Term("Effects", "Воздействия", "Эффекты", "Влияющие факторы")
 EVALUATE = Term("Evaluate", "Вычислить", "Оценить", "Оценка", "Прогноз")
 SETTINGS = Term("Settings", "Настройки")
@@ -23,7 +24,7 @@ MATRICES = {
 }
 
 BLOCKS = (
-    *(DATA, EFFECTS, EVALUATE, SETTINGS, CERTIFICATE, GUIDE),
+    *(DATA, BEFORE_ADJUSTMENT, EFFECTS, EVALUATE, SETTINGS, CERTIFICATE, GUIDE),
     *(INPUTS, CORRELATIONS, OBSERVATIONS, MODEL, OUTPUTS),
     *MATRICES.values(),
 )

@@ -31,6 +31,7 @@ def result_json(result: Result, language: Language = ENGLISH) -> Json:
         "reason": language.plain(result.reason),
         "rejected": result.rejected,
         **result.findings(language),
+        **{key: found for addendum in result.addenda for key, found in addendum.findings.items()},
         **({} if result.seed is None else {"seed": result.seed}),
         **evaluations_json(result.evaluations),
         "tables": _tables(result.tables, language),

@@ -139,7 +139,7 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
         warnings=(*warnings, *solution.warnings),
         chi2=float(numbers[6]),
         iterations=solution.iterations,
-        effects=points.effects,
+        points=points,
         weighted_residuals=solution.residuals,
         again=partial(fit, stated, options),
     )

@@ -13,8 +13,9 @@ from calsheet.arrays import Array
 from calsheet.language import ENGLISH, Language, Symbol, Text
 from calsheet.methods.estimates import Estimates, Json
 from calsheet.methods.fitting import sections
-from calsheet.methods.fitting.effects import Effect
+from calsheet.methods.fitting.points import Points
 from calsheet.methods.line.function import LineFunction
+from calsheet.methods.line.trials import refitted
 from calsheet.methods.report import Coefficients, Equation, Field, Item, Listing, Section, Verdict, unit_ratio
 from calsheet.methods.result import Observations, Result
 
@@ -27,7 +28,7 @@ class LineResult(Result):
     observations: Observations = field(repr=False)
     chi2: float = field(repr=False)
     iterations: int = field(repr=False)
-    effects: tuple[Effect, ...] = field(repr=False)
+    points: Points = field(repr=False)
     weighted_residuals: Callable[[], Array] = field(repr=False)
     again: Callable[[int], LineResult] = field(repr=False)
 
@@ -63,6 +64,12 @@ class LineResult(Result):
         if dof is None or dof <= 2:
             return None
         return replace(self.parameters, covariance=self.parameters.covariance * dof / (dof - 2), dof=None)
+
+    def refit(self, x: Array, y: Array) -> Array:
+        """a and b for other values with the same covariances. ``x`` and ``y`` may have a row for each
+        trial.
+        """
+        return refitted(self.points, x, y, self.b)
 
     def doubts(self) -> list[Text]:
         """What the numbers themselves give reason to warn of."""
@@ -115,8 +122,8 @@ class LineResult(Result):
             *(() if self.rejected else (values,)),
             *(section for evaluation in self.evaluations for section in evaluation.report()),
             *(
-                [Section(Text("Sources of uncertainty"), (sections.effects_listing(self.effects),))]
-                if self.effects
+                [Section(Text("Sources of uncertainty"), (sections.effects_listing(self.points.effects),))]
+                if self.points.effects
                 else []
             ),
             Section(Text("Figures"), figures),
