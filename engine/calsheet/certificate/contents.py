@@ -74,6 +74,17 @@ class Certificate:
 
     def _alerts(self) -> list[Block]:
         alerts: list[Block] = [Verdict(False, REJECTED)] if self.result.rejected else []
+        details, changes = self.details, self.details[fields.CHANGES] or DASH
+        if original := details[fields.AMENDS]:
+            revision = Text(
+                "Amendment to certificate No. {number}. Changed: {changes}", number=original, changes=changes
+            )
+            alerts.append(Verdict(None, revision))
+        if original := details[fields.REPLACES]:
+            revision = Text(
+                "This certificate replaces No. {number}. Changed: {changes}", number=original, changes=changes
+            )
+            alerts.append(Verdict(None, revision))
         if self.draft:
             alerts.append(
                 Verdict(False, Text("This is a draft. Still missing: {names}.", names=self.details.missing))

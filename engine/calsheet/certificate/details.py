@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from calsheet.language import Text
 from calsheet.reading import Job, Term
+from calsheet.reading.cells import Cell
 from calsheet.reading.dates import read_date
 from calsheet.reading.pairs import Pair
 from calsheet.reading.terms import nearest
@@ -97,6 +98,9 @@ AUTHORIZER = _needed(
 ISSUED = _needed(
     Text("Date of issue"), "date of issue", "дата выдачи", "issued", "date issued", "issue date", is_date=True
 )
+AMENDS = _optional(Text("Amends certificate"), "amends", "изменяет", "amendment to", "изменение к")
+REPLACES = _optional(Text("Replaces certificate"), "replaces", "заменяет", "supersedes", "взамен")
+CHANGES = _optional(Text("What was changed, and why"), "changes", "изменения", "reason for change")
 
 LETTERHEAD = (NUMBER, LABORATORY, LABORATORY_ADDRESS, COUNTRY, ACCREDITATION)
 PARTICULARS = (
@@ -104,7 +108,7 @@ PARTICULARS = (
     *(RECEIVED, CALIBRATED, PLACE, PROCEDURE, CONDITIONS, TRACEABILITY, DEVIATIONS, REMARKS),
 )
 AUTHORIZATION = (OPERATOR, AUTHORIZER, ISSUED)
-DETAILS = (*LETTERHEAD, *PARTICULARS, *AUTHORIZATION)
+DETAILS = (*LETTERHEAD, *PARTICULARS, *AUTHORIZATION, AMENDS, REPLACES, CHANGES)
 
 
 @dataclass(frozen=True)
@@ -122,7 +126,10 @@ class Details:
     @property
     def missing(self) -> tuple[Text, ...]:
         """The labels of the mandatory fields that are empty. With any, the certificate is a draft."""
-        return tuple(detail.label for detail in DETAILS if detail.mandatory and detail not in self.values)
+        needed = [detail for detail in DETAILS if detail.mandatory] + [CHANGES] * bool(
+            self[AMENDS] or self[REPLACES]
+        )
+        return tuple(detail.label for detail in needed if detail not in self.values)
 
 
 def detail_named(key: object) -> Detail | None:
@@ -146,6 +153,7 @@ def read_details(job: Job, overrides: Sequence[Pair] = ()) -> Details:
         else:
             extras.append((key.text(), value.text()))
     given = {detail: cell for detail, cell in given.items() if cell.value is not None}
+    _check_revision(given)
     dates = {detail: read_date(given[detail]) for detail in (RECEIVED, CALIBRATED, ISSUED) if detail in given}
     for first, second in pairwise(dates):
         if dates[second] < dates[first]:
@@ -158,3 +166,14 @@ def read_details(job: Job, overrides: Sequence[Pair] = ()) -> Details:
     return Details(
         {detail: dates.get(detail) or cell.text() for detail, cell in given.items()}, tuple(extras)
     )
+
+
+def _check_revision(given: Mapping[Detail, Cell]) -> None:
+    """ISO/IEC 17025, 7.8.8."""
+    if AMENDS in given and REPLACES in given:
+        raise given[REPLACES].error(Text("a certificate amends another or replaces it; keep one of the two"))
+    original = given.get(AMENDS) or given.get(REPLACES)
+    if original is None and CHANGES in given:
+        raise given[CHANGES].error(Text("name the earlier certificate under “amends” or “replaces”"))
+    if original and NUMBER in given and original.text() == given[NUMBER].text():
+        raise given[NUMBER].error(Text("an amendment or a replacement needs a number of its own"))

@@ -73,7 +73,8 @@ def _cells(field: Field, rows: list[int]) -> Sequence[Content]:
 
 
 def _expanded(item: Expanded) -> Listing:
-    U, heading = item.k * item.uncertainties, item.variable.heading
+    U, heading = rounding.reportable(item.U, item.floor), item.variable.heading
+    raised = item.k * item.uncertainties < item.U
     finite = bool(np.isfinite(item.dof).any())
     fields = (
         *item.before,
@@ -82,6 +83,7 @@ def _expanded(item: Expanded) -> Listing:
         *([Field(Symbol("ν_eff"), np.where(item.dof > 1e5, np.inf, item.dof), decimals=1)] if finite else []),
         Field(Symbol("k"), item.k, decimals=2),
         Field(heading("U(#)"), U, digits=2),
+        *([Field("", ["CMC" if flag else "" for flag in raised])] if raised.any() else []),
         *item.after,
     )
     meaning = Text(
@@ -93,12 +95,17 @@ def _expanded(item: Expanded) -> Listing:
         probability=trimmed(100 * item.probability, 8),
     )
     outside = Text("Values in bold are extrapolated: they lie outside the calibrated range.")
-    return Listing(
-        item.caption,
-        fields,
-        (meaning, *item.notes, *([outside] if item.extrapolated else [])),
-        item.extrapolated,
+    floored = Text(
+        "Where “CMC” stands, $k\u2009u$ is less than the laboratory's capability, which is stated as $U$ "
+        "instead."
     )
+    notes = (
+        meaning,
+        *item.notes,
+        *([floored] if raised.any() else []),
+        *([outside] if item.extrapolated else []),
+    )
+    return Listing(item.caption, fields, notes, item.extrapolated)
 
 
 def _coefficients(item: Coefficients) -> Iterator[Grid]:

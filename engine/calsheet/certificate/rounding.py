@@ -1,23 +1,30 @@
 """How many digits a certificate states."""
 
 import math
-from decimal import Decimal
+from decimal import ROUND_UP, Context, Decimal
 from typing import NamedTuple
 
 import numpy as np
 
+from calsheet.arrays import Array
 from calsheet.language import Content
 from calsheet.methods.estimates import Estimates
-from calsheet.writing.digits import not_finite, significant, to_place, trimmed
+from calsheet.writing.digits import significant, to_place, trimmed
 
 # The share of an uncertainty that rounding the coefficients may cost a value found from them, and again
 # that rounding their covariance may cost its uncertainty. The promise to customers is 1 %.
 _ALLOWANCE = 0.004
 
 
-def uncertainty(U: float) -> Content:
-    """Two significant digits (ILAC P14, 5.3)."""
-    return not_finite(U) or significant(U, 2)
+def reportable(U: Array, floor: Array | float) -> Array:
+    """U, rounded up to two digits wherever ordinary rounding would take it below the laboratory's
+    capability.
+    """
+    stated = np.array(U)
+    for row, least in enumerate(np.broadcast_to(floor, stated.shape).tolist() if np.any(floor) else ()):
+        if math.isfinite(stated[row]) and significant(stated[row], 2) < significant(least, 12):
+            stated[row] = float(Context(prec=2, rounding=ROUND_UP).plus(significant(least, 12)))
+    return stated
 
 
 def matching(value: float, U: float) -> Content:

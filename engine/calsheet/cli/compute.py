@@ -23,7 +23,8 @@ def compute(
         from calsheet.reading.files import open_book
         from calsheet.writing.step_grids import step_blocks
 
-        worked = work(open_book(book), overrides(settings))
+        with terminal.long_run():
+            worked = work(open_book(book), overrides(settings))
         result, terminal.language = worked.result, worked.language(language)
         if result.rejected:
             terminal.end_with(SAID_NO)

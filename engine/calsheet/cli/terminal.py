@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -14,9 +14,11 @@ import typer
 
 from calsheet.errors import CalsheetError, RejectedError, unexpected
 from calsheet.language import LANGUAGES, Content, Language, Symbol, Text
+from calsheet.methods.progress import watched
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.progress import Progress
 
     from calsheet.writing.document import Block, Grid, Part
 
@@ -140,18 +142,37 @@ class Terminal:
         self._grid(Grid("", (Row([Text("File"), Text("Outcome")]),), rows, words=frozenset({0, 1})))
 
     @contextmanager
+    def long_run(self) -> Iterator[None]:
+        """A bar for any calculation within that reports its progress, from its first report on."""
+        with ExitStack() as stack:
+            bars: list[Progress] = []
+
+            def show(done: int, total: int) -> None:
+                if not bars and self._err.is_terminal:
+                    bars.append(stack.enter_context(self._bar(Text("Monte Carlo trials"), total)))
+                for bar in bars:
+                    bar.update(bar.task_ids[0], completed=done, total=total)
+
+            stack.enter_context(watched(show))
+            yield
+
+    @contextmanager
     def progress(self, description: Text, total: int) -> Iterator[Callable[[object], None]]:
         """A bar, where there is a person to see it, and the function that moves it on by one."""
         if total < 2 or not self._err.is_terminal:
             yield lambda _: None
             return
+        with self._bar(description, total) as bar:
+            yield lambda _: bar.advance(bar.task_ids[0])
+
+    def _bar(self, description: Text, total: int) -> Progress:
         from rich.progress import MofNCompleteColumn, Progress
 
-        with Progress(
+        bar = Progress(
             *Progress.get_default_columns(), MofNCompleteColumn(), console=self._err, transient=True
-        ) as bar:
-            task = bar.add_task(self.language.plain(description), total=total)
-            yield lambda _: bar.advance(task)
+        )
+        bar.add_task(self.language.plain(description), total=total)
+        return bar
 
 
 def _console(*, stderr: bool) -> Console:

@@ -6,10 +6,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from calsheet.certificate import settings as certificate
+from calsheet.certificate.adjustment import JobBeforeAdjustment, with_earlier
+from calsheet.certificate.conformity import with_conformity
 from calsheet.certificate.details import detail_named, read_details
+from calsheet.certificate.floors import with_floors
 from calsheet.commands import AnyPath, Overrides, language_of
-from calsheet.errors import CalsheetError
-from calsheet.language import Language
+from calsheet.errors import CalsheetError, InputError
+from calsheet.language import Language, Text
 from calsheet.methods import registry
 from calsheet.methods.estimates import Json
 from calsheet.methods.result import Result
@@ -19,7 +22,7 @@ from calsheet.reading.cells import Book
 from calsheet.reading.files import open_book
 from calsheet.reading.job import override
 from calsheet.reading.pairs import Pair
-from calsheet.reading.vocabulary import SETTINGS
+from calsheet.reading.vocabulary import BEFORE_ADJUSTMENT, SETTINGS
 from calsheet.writing.result_json import result_json
 
 if TYPE_CHECKING:
@@ -70,20 +73,29 @@ def work(book: Book, settings: Overrides | None = None) -> Worked:
     }
     try:
         job = open_job(book, given)
-        standard = registry.standard(registry.called_for(job))
-        job.settings.check(_settings_of(registry.called_for(job)))
-        result = standard.run(job)
+        key = registry.called_for(job)
+        job.settings.check(_settings_of(key))
+        result = _result(key, job)
+        if job.block(BEFORE_ADJUSTMENT):
+            if result.observations is None:
+                raise InputError(Text("results before adjustment need a calibration with points"), job.place)
+            result = with_earlier(result, _result(key, open_job(book, given, JobBeforeAdjustment)))
     except CalsheetError as error:
         raise error.within(book.name) from None
     overrides = tuple(override(key, value) for key, value in for_certificate.items())
-    return Worked(job, result.warned(*job.warnings()), overrides)
+    return Worked(job, result, overrides)
 
 
-def open_job(book: Book, settings: Overrides | None = None) -> Job:
+def _result(standard: str, job: Job) -> Result:
+    result = registry.standard(standard).run(job)
+    return with_conformity(with_floors(result, job.settings), job.settings).warned(*job.warnings())
+
+
+def open_job(book: Book, settings: Overrides | None = None, kind: type[Job] = Job) -> Job:
     # Only a titled list needs the keys to tell where it ends, and to know them all costs imports.
     block = find_block(book, SETTINGS)
     known = _settings_of(*registry.KEYS) if block and block.titled else []
-    return Job(book, settings, [setting.term for setting in known])
+    return kind(book, settings, [setting.term for setting in known])
 
 
 def _settings_of(*standards: str) -> list[Setting[Any]]:

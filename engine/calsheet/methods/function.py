@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
+from calsheet.methods.capability import Floor
 from calsheet.methods.coverage import DEFAULT_PROBABILITY, coverage_factor, effective_dof
 from calsheet.methods.estimates import Json
 from calsheet.methods.report import Expanded, Field, Reportable, Section, Variable
@@ -26,6 +27,7 @@ class CalibrationFunction(ABC):
     x: Variable = field(default=Variable("x"))
     y: Variable = field(default=Variable("y"))
     coverage_probability: float = DEFAULT_PROBABILITY
+    floors: tuple[Floor, ...] = ()
 
     @abstractmethod
     def direct(self, x: ArrayLike, u: ArrayLike = 0.0) -> Evaluation:
@@ -48,6 +50,7 @@ class CalibrationFunction(ABC):
             "x": {key: value for key, value in vars(self.x).items() if value},
             "y": {key: value for key, value in vars(self.y).items() if value},
             "coverage_probability": self.coverage_probability,
+            **({"cmc": [floor._asdict() for floor in self.floors]} if self.floors else {}),
         }
 
     @staticmethod
@@ -59,6 +62,7 @@ class CalibrationFunction(ABC):
             "x": Variable(**stored["x"]),
             "y": Variable(**stored["y"]),
             "coverage_probability": float(stored["coverage_probability"]),
+            "floors": tuple(Floor(**floor) for floor in stored.get("cmc", ())),
         }
 
 
@@ -119,6 +123,23 @@ class Evaluation(Reportable):
         return coverage_factor(self.function.coverage_probability, self.dof)
 
     @property
+    def floor(self) -> Array:
+        """The laboratory's CMC for each value. One stated for the reading's quantity is carried over by
+        the slope.
+        """
+        function, least = self.function, np.zeros(len(self.values))
+        found, readings = (function.x, self.y) if self.kind == "inverse" else (function.y, self.x)
+        for floor in function.floors:
+            carried = floor.at(readings) * np.abs(self.sensitivities[:, -1])
+            least = np.maximum(least, floor.at(self.values) if floor.symbol == found.symbol else carried)
+        return least
+
+    @property
+    def U(self) -> Array:
+        """The expanded uncertainties, as they may be reported."""
+        return np.maximum(self.k * self.uncertainties, self.floor)
+
+    @property
     def extrapolated(self) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
         return np.asarray(self.function.outside(self.x) > 0).ravel()
 
@@ -152,7 +173,7 @@ class Evaluation(Reportable):
             "y": self.y,
             "u_y": self.u_y,
             "k": self.k,
-            "U": self.k * self.uncertainties,
+            "U": self.U,
             "dof": self.dof,
             "sensitivities": self.sensitivities,
             "extrapolated": self.extrapolated,
@@ -176,6 +197,7 @@ class Evaluation(Reportable):
             before,
             extrapolated=tuple(np.flatnonzero(self.extrapolated).tolist()),
             notes=notes,
+            floor=self.floor,
         )
 
     def report(self) -> tuple[Section, ...]:

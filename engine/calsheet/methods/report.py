@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
+import numpy as np
+
 from calsheet.arrays import Array
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.estimates import Estimates
@@ -95,6 +97,7 @@ class Expanded:
     """Values of one quantity, to be stated with the expanded uncertainty U = k u.
 
     ``before`` and ``after`` are the columns on either side; ``extrapolated`` lists rows to flag.
+    U is never stated below ``floor``.
     """
 
     caption: Content
@@ -108,6 +111,11 @@ class Expanded:
     after: tuple[Field, ...] = ()
     extrapolated: tuple[int, ...] = ()
     notes: tuple[Text, ...] = ()
+    floor: Array | float = 0.0
+
+    @property
+    def U(self) -> Array:
+        return np.maximum(self.k * self.uncertainties, self.floor)
 
 
 Item: TypeAlias = Text | Equation | Verdict | Listing | Coefficients | Expanded | Plot | Table

@@ -6,14 +6,16 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from calsheet.arrays import Array
 from calsheet.errors import InputError, RejectedError
 from calsheet.language import ENGLISH, Language, Text
+from calsheet.methods.capability import Floor
 from calsheet.methods.estimates import Estimates, Json, Validation
 from calsheet.methods.function import CalibrationFunction, Evaluation
-from calsheet.methods.report import Reportable, Section
+from calsheet.methods.report import Expanded, Item, Reportable, Section
 from calsheet.tables import Quantity, Table
 
 REJECTED = Text(
@@ -63,6 +65,7 @@ class Result(Reportable):
     convergence: Quantity | None = field(default=None, repr=False)
     warnings: tuple[Text, ...] = ()
     seed: int | None = field(default=None, repr=False)
+    floors: tuple[Floor, ...] = field(default=(), repr=False)
     addenda: tuple[Addendum, ...] = field(default=(), repr=False)
 
     @property
@@ -75,7 +78,21 @@ class Result(Reportable):
         return (*self.steps, *(table for evaluation in self.evaluations for table in evaluation.tables))
 
     def sections(self) -> tuple[Section, ...]:
-        return (*self.report(), *(section for addendum in self.addenda for section in addendum.sections))
+        own = [replace(section, items=tuple(map(self._floored, section.items))) for section in self.report()]
+        return (*own, *(section for addendum in self.addenda for section in addendum.sections))
+
+    def _floored(self, item: Item) -> Item:
+        for floor in self.floors:
+            if isinstance(item, Expanded) and item.variable.symbol == floor.symbol:
+                item = replace(item, floor=np.maximum(item.floor, floor.at(item.values)))
+        return item
+
+    @property
+    def states_expanded_uncertainty(self) -> bool:
+        return any(isinstance(item, Expanded) for section in self.report() for item in section.items)
+
+    def added(self, addendum: Addendum) -> Self:
+        return replace(self, addenda=(*self.addenda, addendum))
 
     def direct(self, x: ArrayLike, u: ArrayLike = 0.0) -> Evaluation:
         """y for each x, whose standard uncertainty is ``u``."""

@@ -1,0 +1,268 @@
+"""The statement of conformity: a calibration function against its nominal one (ISO/IEC 17025, 7.8.6)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import ROUND_DOWN, Decimal
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from calsheet.arrays import Array
+from calsheet.certificate import settings as keys
+from calsheet.certificate.amounts import Amount
+from calsheet.certificate.decision import Decision
+from calsheet.certificate.nominal import nominal_equation
+from calsheet.certificate.rounding import reportable
+from calsheet.errors import InputError
+from calsheet.language import Content, Symbol, Text
+from calsheet.methods.estimates import Json
+from calsheet.methods.function import CalibrationFunction
+from calsheet.methods.plot import Curve, Level, Markers, Plot, Series
+from calsheet.methods.report import Equation, Field, Item, Listing, Section, Verdict, with_unit
+from calsheet.methods.result import Addendum, Observations, Result
+from calsheet.reading import Settings
+
+_WORDS = {
+    "pass": Text("pass"),
+    "conditional pass": Text("conditional pass"),
+    "conditional fail": Text("conditional fail"),
+    "fail": Text("fail"),
+}
+
+
+@dataclass(frozen=True)
+class Specification:
+    """What an instrument should do. A tolerance that is None sets no limit on its side."""
+
+    nominal: tuple[float, ...]
+    below: Amount | None
+    above: Amount | None
+    span: float | None
+    rule: str
+    guard: float
+
+    @classmethod
+    def read(cls, settings: Settings) -> Specification | None:
+        if not (given := [key for key in keys.CONFORMITY if key in settings]):
+            return None
+        nominal, both = settings[keys.NOMINAL], settings[keys.TOLERANCE]
+        below, above = settings[keys.LOWER_TOLERANCE], settings[keys.UPPER_TOLERANCE]
+        if nominal is None or not (both or below or above):
+            message = Text("a statement of conformity needs the settings “nominal function” and “tolerance”")
+            raise InputError(message, settings.place(given[0]))
+        if both and (one := below or above):
+            raise one.cell.error(Text("give “tolerance” or the one-sided tolerances, not both"))
+        for amount, signs in ((both, "±"), (below, "-"), (above, "+")):
+            if amount and amount.sign not in signs:
+                raise amount.cell.error(Text("the sign does not suit this tolerance; give its size alone"))
+        guarded = keys.GUARD_BAND in settings
+        rule = settings[keys.DECISION_RULE] or ("guard band" if guarded else "simple")
+        if guarded and rule == "simple":
+            raise InputError(
+                Text("simple acceptance has no guard band; remove one of the two"),
+                settings.place(keys.GUARD_BAND),
+            )
+        guard = 0.0 if rule == "simple" else settings[keys.GUARD_BAND]
+        return cls(nominal, both or below, both or above, settings[keys.SPAN], rule, guard)
+
+    def span_over(self, x_range: tuple[float, float]) -> float:
+        return (
+            float(np.ptp(polyval(np.linspace(*x_range, 201), self.nominal)))
+            if self.span is None
+            else self.span
+        )
+
+    def limits(self, x: Array, span: float) -> tuple[Array, Array]:
+        nominal, none = np.asarray(polyval(x, self.nominal)), np.full(len(x), np.inf)
+        return -(self.below.at(nominal, span) if self.below else none), self.above.at(
+            nominal, span
+        ) if self.above else none
+
+
+def with_conformity(result: Result, settings: Settings) -> Result:
+    """The result with its statement of conformity, if the settings ask for one and the model stands."""
+    specification = Specification.read(settings)
+    if specification is None or result.rejected:
+        return result
+    if not (result.function and result.observations and result.states_expanded_uncertainty):
+        message = Text("conformity can be stated only for a calibration function with expanded uncertainties")
+        raise InputError(message, settings.place(keys.NOMINAL))
+    statement = _Statement(specification, result.function, result.observations)
+    addendum = Addendum(
+        (Section(Text("Statement of conformity"), tuple(statement.items())),),
+        {"conformity": statement.to_json()},
+    )
+    return result.added(addendum).warned(*statement.doubts())
+
+
+class _Statement:
+    def __init__(
+        self, specification: Specification, function: CalibrationFunction, seen: Observations
+    ) -> None:
+        for amount in filter(None, (specification.below, specification.above)):
+            amount.check_unit(function.y.unit)
+        self.specification, self.function, self.seen = specification, function, seen
+        self.span = specification.span_over(function.range)
+        self.x = np.unique(seen.x)
+        self.nominal = np.asarray(polyval(self.x, specification.nominal))
+        found = function.direct(self.x)
+        self.floor = found.floor
+        self.decision = Decision(
+            found.y - self.nominal,
+            found.U,
+            found.k,
+            found.dof,
+            *specification.limits(self.x, self.span),
+            specification.guard,
+            binary=specification.rule != "four outcomes",
+        )
+        self.observed_errors = seen.y - polyval(seen.x, specification.nominal)
+
+    def doubts(self) -> list[Text]:
+        """A fit smooths the readings, so one of them may be outside limits that the function keeps."""
+        lower, upper = self.specification.limits(self.seen.x, self.span)
+        outside = self.seen.x[(self.observed_errors < lower) | (self.observed_errors > upper)]
+        if not outside.size or self.decision.outcome.endswith("fail"):
+            return []
+        doubt = Text(
+            "The calibration function is within the tolerance, but {count} of the readings themselves are "
+            "not, the first at $x$ = {x}.",
+            count=outside.size,
+            x=float(outside[0]),
+        )
+        return [doubt]
+
+    def to_json(self) -> Json:
+        decision = self.decision
+        columns = {"x": self.x, "nominal": self.nominal, "error": decision.errors, "U": decision.U}
+        columns |= {"lower": decision.lower, "upper": decision.upper, "probability": decision.probabilities}
+        points = [
+            {key: float(column[row]) for key, column in columns.items() if np.isfinite(column[row])}
+            | {"outcome": outcome}
+            for row, outcome in enumerate(decision.outcomes)
+        ]
+        return {
+            "nominal": list(self.specification.nominal),
+            "rule": self.specification.rule,
+            "guard_band": decision.guard,
+            "outcome": decision.outcome,
+            "points": points,
+        }
+
+    def items(self) -> Iterator[Item]:
+        yield Text("The error $E$ is the value of the calibration function less that of the nominal one:")
+        yield Equation(nominal_equation(self.specification.nominal))
+        yield self._tolerance()
+        yield self._rule()
+        outcomes, outcome = self.decision.outcomes, self.decision.outcome
+        counts = [
+            Text("{name}: {count}", name=words, count=outcomes.count(key))
+            for key, words in _WORDS.items()
+            if key in outcomes
+        ]
+        passed = {"pass": True, "fail": False}.get(outcome)
+        yield Verdict(
+            passed,
+            Text(
+                "Outcome at the calibration points: {outcome} ({counts}).",
+                outcome=_WORDS[outcome],
+                counts=counts,
+            ),
+        )
+        yield self._listing()
+        yield self._plot()
+
+    def _tolerance(self) -> Text:
+        below, above, unit = self.specification.below, self.specification.above, self.function.y.unit
+        sides = (
+            [Text("±{amount}", amount=above.described(unit))]
+            if above and above is below
+            else [
+                *([Text("at least −{amount}", amount=below.described(unit))] if below else []),
+                *([Text("at most +{amount}", amount=above.described(unit))] if above else []),
+            ]
+        )
+        if any(amount and amount.of_span for amount in (below, above)):
+            span = (
+                Text("{value:.6g} {unit}", value=self.span, unit=unit) if unit else float(f"{self.span:.6g}")
+            )
+            return Text("The permitted error is {limits}, where the span is {span}.", limits=sides, span=span)
+        return Text("The permitted error is {limits}.", limits=sides)
+
+    def _rule(self) -> Text:
+        if self.specification.rule == "simple":
+            return Text(
+                "The decision rule is simple acceptance (ILAC G8): a point passes if $E$ is within the "
+                "limits. At a limit the risk of a false decision reaches 50 %."
+            )
+        if self.decision.binary:
+            return Text(
+                "The decision rule is acceptance with a guard band (ILAC G8): a point passes if $E$ is "
+                "within the limits by at least $w$ = {guard}\u2009$U$, and fails otherwise.",
+                guard=self.decision.guard,
+            )
+        return Text(
+            "The decision rule has four outcomes (ILAC G8), with a guard band of $w$ = {guard}\u2009$U$. A "
+            "point passes if $E$ is within the limits by at least $w$, and fails if it is beyond them by "
+            "more than $w$. Nearer to a limit, its pass or fail is conditional.",
+            guard=self.decision.guard,
+        )
+
+    def _listing(self) -> Listing:
+        decision, unit = self.decision, self.function.y.unit
+        limits = (("E_min", decision.lower), ("E_max", decision.upper))
+        fields = (
+            Field(self.function.x.heading(), self.x),
+            Field(self.function.y.heading("#_nom"), self.nominal, like=decision.U),
+            Field(with_unit(Symbol("E"), unit), decision.errors, like=decision.U),
+            Field(with_unit(Symbol("U"), unit), reportable(decision.U, self.floor), digits=2),
+            *(
+                Field(with_unit(Symbol(name), unit), values, like=decision.U)
+                for name, values in limits
+                if np.isfinite(values).all()
+            ),
+            Field(with_unit(Symbol("p_c"), "%"), [_per_cent(p) for p in decision.probabilities.tolist()]),
+            Field(Text("Outcome"), [_WORDS[outcome] for outcome in decision.outcomes]),
+        )
+        note = Text(
+            "$p_c$ is the probability that the true error is within the limits. Decisions are made before "
+            "rounding."
+        )
+        marked = tuple(row for row, outcome in enumerate(decision.outcomes) if outcome != "pass")
+        return Listing(Text("Errors and their limits"), fields, (note,), marked)
+
+    def _plot(self) -> Plot:
+        decision, x = self.decision, np.linspace(*self.function.range, 101)
+        series: list[Series] = [Level(0.0)]
+        for side, limit in zip((1, -1), self.specification.limits(x, self.span), strict=True):
+            if np.isfinite(limit).all():
+                first = len(series) == 1
+                series.append(Curve(x, limit, tone="limit", label=Text("tolerance limit") if first else ""))
+                if decision.guard:
+                    inner = limit + side * decision.guard * self.function.direct(x).U
+                    series.append(
+                        Curve(
+                            x,
+                            inner,
+                            dashed=True,
+                            tone="limit",
+                            label=Text("acceptance limit") if first else "",
+                        )
+                    )
+        series.append(Markers(self.seen.x, self.observed_errors, tone="other", label=Text("readings")))
+        series.append(
+            Markers(self.x, decision.errors, dy=decision.U, label=Text("$E$ with its expanded uncertainty"))
+        )
+        return Plot(
+            Text("The errors against their limits"),
+            self.function.x.heading(),
+            with_unit(Symbol("E"), self.function.y.unit),
+            tuple(series),
+        )
+
+
+def _per_cent(probability: float) -> Content:
+    """Rounded down, so that certainty is never claimed."""
+    return min(Decimal(100 * probability).quantize(Decimal("0.1"), ROUND_DOWN), Decimal("99.9"))
