@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from calsheet.reading.cells import ErrorValue
 from calsheet.reading.recalculation.dependencies import circles, downstream
 from calsheet.reading.recalculation.engine import evaluate
-from calsheet.reading.recalculation.functions import TRUSTED
 from calsheet.reading.recalculation.references import Position
 from calsheet.reading.recalculation.runs import Run, among, translated
 from calsheet.reading.recalculation.stored import Stored, StoredBook
@@ -17,10 +16,7 @@ def afresh(book: StoredBook, runs: Sequence[Run]) -> dict[Position, Stored]:
     """The results of these formulas, each reading the others', as far as they can be relied on."""
     doubtful = {cell for circle in circles(runs) for cell in circle}
     doubtful.update(
-        cell
-        for run in runs
-        if run.meaning.obstacle or not run.meaning.functions <= TRUSTED
-        for cell in run.area.cells()
+        cell for run in runs if run.meaning.obstacle or not run.meaning.trusted for cell in run.area.cells()
     )
     if doubtful:
         lost = downstream(runs, doubtful)

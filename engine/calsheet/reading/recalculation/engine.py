@@ -16,7 +16,7 @@ from html import escape
 from typing import Any
 
 from calsheet.reading.cells import ErrorValue
-from calsheet.reading.recalculation.functions import ADDED
+from calsheet.reading.recalculation.additions import ADDED
 from calsheet.reading.recalculation.references import Area, Position, letters
 from calsheet.reading.recalculation.runs import Run
 from calsheet.reading.recalculation.stored import Stored, StoredBook

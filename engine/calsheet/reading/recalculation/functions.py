@@ -1,15 +1,4 @@
-"""What is known of Excel's functions, and those that the engine lacks."""
-
-from __future__ import annotations
-
-import math
-from collections.abc import Callable
-from functools import wraps
-from typing import Any
-
-import numpy as np
-
-from calsheet.arrays import Array
+"""What is known of Excel's functions."""
 
 
 def _names(text: str) -> frozenset[str]:
@@ -40,6 +29,22 @@ SCALAR = (
     )
 )
 SCALAR_FIRST = _names("CHOOSE FORECAST FORECAST.LINEAR HLOOKUP IF IFERROR IFNA MATCH VLOOKUP")
+# Excel drops the fraction of their degrees of freedom, which stand at these places among the arguments.
+FREEDOM = {
+    name: (1, 2) if name.startswith("F") else (1,)
+    for name in APPROXIMATE
+    if name.startswith(("CHI", "F", "T"))
+}
+# Further arguments that are one value. Given an array there, the engine does not work element by element.
+UNLIFTED = {
+    **dict.fromkeys(_names("CHOOSE COLUMN FORECAST FORECAST.LINEAR IFNA LOOKUP MATCH ROW"), slice(1)),
+    **dict.fromkeys(_names("HLOOKUP VLOOKUP"), slice(0, None, 2)),
+    **dict.fromkeys(_names("AVERAGEIF COUNTIF COUNTIFS SUMIF"), slice(1, None, 2)),
+    **dict.fromkeys(
+        _names("INDEX LARGE PERCENTILE PERCENTILE.INC QUARTILE QUARTILE.INC SMALL"), slice(1, None)
+    ),
+    "SUMIFS": slice(2, None, 2),
+}
 CHOOSING = _names("CHOOSE IF IFERROR IFNA")
 GIVING_ARRAYS = _names("FREQUENCY GROWTH LINEST LOGEST MINVERSE MMULT MUNIT TRANSPOSE TREND")
 # Even in an ordinary formula, their arguments are worked out as arrays.
@@ -56,73 +61,4 @@ SUMMARIZING = (TAKING_ARRAYS - _names("INDEX LOOKUP MUNIT TRANSPOSE")) | _names(
 TRUSTED = (
     (SCALAR | SCALAR_FIRST | POSITIONAL | TAKING_ARRAYS | SUMMARIZING | JOINING)
     | _names("AND AVERAGEIF COUNTA COUNTBLANK COUNTIF COUNTIFS FALSE NA OR PI SUMIF SUMIFS TRUE")
-) - _names("FREQUENCY GROWTH LOGEST")
-
-_LARGEST_MATRIX = 2000
-
-
-def _error(kind: str) -> dict[str, str]:
-    return {"type": "Error", "kind": kind}
-
-
-def _rows(value: Any) -> list[list[Any]]:
-    return value if isinstance(value, list) else [[value]]
-
-
-def _of_matrices(function: Callable[..., Array | float]) -> Callable[..., Any]:
-    """A function of NumPy's matrices as the engine calls it, with Excel's errors."""
-
-    @wraps(function)
-    def called(*arguments: Any) -> Any:
-        matrices = list(map(_rows, arguments))
-        for entry in (entry for matrix in matrices for row in matrix for entry in row):
-            if type(entry) not in (float, int):
-                return entry if isinstance(entry, dict) else _error("Value")
-        try:
-            with np.errstate(all="ignore"):
-                result = np.asarray(function(*(np.array(matrix, dtype=float) for matrix in matrices)))
-        except np.linalg.LinAlgError:
-            return _error("Num" if len(matrices[0]) == len(matrices[0][0]) else "Value")
-        except ValueError:
-            return _error("Value")
-        return result.tolist() if np.isfinite(result).all() else _error("Num")
-
-    return called
-
-
-def _unit_matrix(order: Array) -> Array:
-    if not 1 <= order.item() <= _LARGEST_MATRIX:
-        raise ValueError(order)
-    return np.eye(int(order.item()))
-
-
-def _fitted(value: Any, height: float, width: float) -> list[list[Any]]:
-    """A result as Excel spreads it over an array's cells: a lone row or column repeats, and the rest is
-    #N/A.
-    """
-    rows = _rows(value)
-
-    def entry(down: int, across: int) -> Any:
-        down, across = down * (len(rows) > 1), across * (len(rows[0]) > 1)
-        if down >= len(rows) or across >= len(rows[0]):
-            return _error("Na")
-        return 0.0 if rows[down][across] is None else rows[down][across]
-
-    return [[entry(down, across) for across in range(int(width))] for down in range(int(height))]
-
-
-def _snapped(value: Any, digits: float) -> Any:
-    if isinstance(value, list):
-        return [_snapped(entry, digits) for entry in value]
-    return float(f"{value:.{int(digits)}g}") if isinstance(value, float) and math.isfinite(value) else value
-
-
-FIT, SNAP = "CALSHEET_FIT", "CALSHEET_SNAP"
-ADDED: dict[str, Callable[..., Any]] = {
-    "MDETERM": _of_matrices(np.linalg.det),
-    "MINVERSE": _of_matrices(np.linalg.inv),
-    "MMULT": _of_matrices(np.matmul),
-    "MUNIT": _of_matrices(_unit_matrix),
-    FIT: _fitted,
-    SNAP: _snapped,
-}
+) - _names("FREQUENCY GROWTH LOGEST LOWER UPPER")

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
 from calsheet.reading.recalculation import functions
+from calsheet.reading.recalculation.additions import ADDED, EACH, FIT, SNAP
 from calsheet.reading.recalculation.names import sheets_named, split_sheet, table_part
 from calsheet.reading.recalculation.references import Pattern, Reference
 from calsheet.reading.recalculation.stored import StoredBook, Written
@@ -44,12 +45,16 @@ class Read(NamedTuple):
 
 
 class Translation(NamedTuple):
-    """``intersects`` tells that a range stands where one value is wanted, which programs read differently."""
+    """The engine's result for a formula that is not ``trusted`` may differ from Excel's.
+
+    ``intersects`` tells that a range stands where one value is wanted, which programs read differently.
+    """
 
     pattern: Pattern
     reads: tuple[Read, ...] = ()
     functions: frozenset[str] = frozenset()
     obstacle: Obstacle | None = None
+    trusted: bool = False
     intersects: bool = False
 
 
@@ -73,7 +78,7 @@ def translate(book: StoredBook, written: Written, digits: int | None = None) -> 
         wanted = _Wanted.ARRAY if array else _Wanted.VALUE
         text = translator.formula(pattern.text(area.top, area.left), (area.top, area.left), wanted, "")
         if array:
-            text = f"{functions.FIT}({text},{area.height},{area.width})"
+            text = f"{FIT}({text},{area.height},{area.width})"
     except (ValueError, RecursionError):
         return Translation(pattern or Pattern(("",), ()), obstacle=Obstacle(Cause.SYNTAX))
     return Translation(
@@ -81,6 +86,7 @@ def translate(book: StoredBook, written: Written, digits: int | None = None) -> 
         tuple(translator.reads),
         frozenset(translator.functions),
         translator.obstacle,
+        translator.trusted and translator.functions <= functions.TRUSTED,
         translator.intersects,
     )
 
@@ -118,7 +124,9 @@ class _Translator:
         self.reads: list[Read] = []
         self.functions: set[str] = set()
         self.obstacle: Obstacle | None = None
+        self.trusted = True
         self.intersects = False
+        self.many = False  # whether what has been translated of the present argument may be an array
         self.origin = (0, 0)
         self.room = _LONGEST
 
@@ -155,10 +163,11 @@ class _Translator:
         return self._stop(Cause.SYNTAX)
 
     def _first(self, array: str, wanted: _Wanted) -> str:
-        return f"{functions.FIT}({array},1,1)" if wanted is _Wanted.VALUE else array
+        self.many |= wanted is not _Wanted.VALUE
+        return f"{FIT}({array},1,1)" if wanted is _Wanted.VALUE else array
 
-    def _snapped(self, text: str) -> str:
-        return f"{functions.SNAP}({text},{self.digits})" if self.digits and text else text
+    def _snapped(self, text: str, *, fold: bool = False) -> str:
+        return f"{SNAP}({text},{self.digits},{fold:d})" if self.digits and text else text
 
     def _operand(self, node: _Node, wanted: _Wanted) -> str:
         text = self._node(node, wanted if wanted is _Wanted.ARRAY else _Wanted.VALUE, "")
@@ -189,7 +198,7 @@ class _Translator:
             if binding < (binding := _PRECEDENCE.get(operator, 0)):
                 text = f"({text})"
             if operator in (*_COMPARING, "&"):
-                text, right = self._snapped(text), self._snapped(right)
+                text, right = (self._snapped(side, fold=operator != "&") for side in (text, right))
             text += operator + right
         return text
 
@@ -202,7 +211,7 @@ class _Translator:
             top, left = min(end.top for end in ends), min(end.left for end in ends)
             bottom, right = max(end.bottom for end in ends), max(end.right for end in ends)
             self.reads.append(Read(ends[0].sheet, Reference(top, left, bottom, right, (True,) * 4), ":"))
-        self.functions.add(":")
+        self.trusted = False
         return text
 
     def _function(self, spelt: str, arguments: list[_Node], wanted: _Wanted, within: str) -> str:
@@ -214,12 +223,25 @@ class _Translator:
             self._stop(Cause.VOLATILE, name)
         elif not _is_known(name):
             self._stop(Cause.FUNCTION, spelt)
-        texts = [
-            self._node(argument, _wanted_by(name, at, wanted), name) for at, argument in enumerate(arguments)
-        ]
-        if name in functions.ROUNDING or name in functions.JOINING:
-            texts = list(map(self._snapped, texts))
-        call = f"{name}({','.join(texts)})"
+        before, texts, many = self.many, [], []
+        for at, argument in enumerate(arguments):
+            self.many = False
+            text = self._node(argument, _wanted_by(name, at, wanted), name)
+            if name in functions.ROUNDING or name in functions.JOINING:
+                text = self._snapped(text)
+            texts.append(f"TRUNC({text})" if at in functions.FREEDOM.get(name, ()) else text)
+            many.append(self.many)
+        lifted = name in functions.SCALAR and any(many)
+        if any(many[functions.UNLIFTED.get(name, slice(0))]) or (
+            lifted and (name in ADDED or name in functions.FREEDOM)
+        ):
+            self.trusted = False
+        self.many = (
+            before
+            or lifted
+            or (any(many) and wanted is _Wanted.ARRAY and name in (*functions.CHOOSING, "INDEX"))
+        )
+        call = f'{EACH}("{name}",{",".join(texts)})' if lifted else f"{name}({','.join(texts)})"
         return self._first(call, wanted) if name in functions.GIVING_ARRAYS else call
 
     def _reference(self, text: str, wanted: _Wanted, within: str) -> str:
@@ -248,6 +270,7 @@ class _Translator:
             self.reads.append(Read(sheet, reference, within))
         intersects = wanted is _Wanted.VALUE and not reference.is_cell
         self.intersects |= intersects
+        self.many |= not (intersects or reference.is_cell)
         return f"{'@' * intersects}{engine_sheet(self.book, sheet)}!{_HOLE}"
 
     def _spill(self, anchor: _Node, within: str) -> str:
