@@ -158,7 +158,7 @@ class _Statement:
         yield self._rule()
         outcomes, outcome = self.decision.outcomes, self.decision.outcome
         counts = [
-            Text("{name}: {count}", name=words, count=outcomes.count(key))
+            Text("{name} at {count} of {total}", name=words, count=outcomes.count(key), total=len(outcomes))
             for key, words in _WORDS.items()
             if key in outcomes
         ]
@@ -166,7 +166,7 @@ class _Statement:
         yield Verdict(
             passed,
             Text(
-                "Outcome at the calibration points: {outcome} ({counts}).",
+                "Overall outcome: {outcome}. At the calibration points: {counts}.",
                 outcome=_WORDS[outcome],
                 counts=counts,
             ),

@@ -137,7 +137,8 @@ class Certificate:
     def _steps(self) -> tuple[Block, ...]:
         lead = Text(
             "{method}. {reason} Clause, step and table numbers are the standard's. "
-            "Numbers are rounded for print only: the calculation keeps all their digits.",
+            "Numbers are rounded for print only: the calculation keeps all their digits. A power of ten in "
+            "a heading applies to the numbered rows under it.",
             method=self.result.designation,
             reason=self.result.reason,
         )

@@ -69,7 +69,11 @@ def _cells(field: Field, rows: list[int]) -> Sequence[Content]:
         return [not_finite(value) or significant(value, field.digits) for value in values]
     if field.decimals is not None:
         return [not_finite(value) or to_place(value, -field.decimals) for value in values]
-    return as_typed(values)
+    typed = as_typed(values)
+    if field.beside is None:
+        return typed
+    padded = as_typed([*values, *field.beside[rows].tolist()])[: len(values)]
+    return padded if padded == typed else typed
 
 
 def _expanded(item: Expanded) -> Listing:

@@ -1,12 +1,12 @@
 """The ``calsheet`` program."""
 
-import os
 from importlib import import_module
 from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
+from calsheet import process
 from calsheet.cli.encoding import tolerate_any_console
 from calsheet.version import __version__
 
@@ -39,7 +39,6 @@ def _program(
 
 
 def main() -> None:
-    # Small matrices gain nothing from OpenBLAS's threads, which take long to start and crowd a batch.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    process.tune()
     tolerate_any_console()
     app(prog_name="calsheet")

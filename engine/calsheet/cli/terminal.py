@@ -100,7 +100,8 @@ class Terminal:
                 case Verdict(passed, text):
                     self.say(text, {True: "green", False: "bold red", None: "yellow"}[passed])
                 case Grid():
-                    for panel in block.panels(self.language, self._out.width, padding=3):
+                    widths = [width + 3 for width in block.widths(self.language)]
+                    for panel in block.panels(widths, self._out.width):
                         self._grid(panel)
                 case Text():
                     self.say(block)

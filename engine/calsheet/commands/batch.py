@@ -16,6 +16,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Generic, TypeVar
 
+from calsheet import process
 from calsheet.commands import AnyPath
 from calsheet.errors import CalsheetError, InputError, OutputError, Place, unexpected
 from calsheet.language import Text
@@ -162,14 +163,14 @@ def _run_alone(work: Callable[[Path], T], book: Path, finish: Callable[[Outcome[
 
 @contextmanager
 def _pool(workers: int) -> Iterator[Executor]:
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), initializer=_start_worker)
     try:
         yield pool
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _follow_parent() -> None:
+def _start_worker() -> None:
     """A worker leaves Ctrl+C to its parent, and ends when its parent is killed."""
 
     def watch() -> None:
@@ -177,6 +178,7 @@ def _follow_parent() -> None:
             parent.join()
             os._exit(2)
 
+    process.tune()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 

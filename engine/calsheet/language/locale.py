@@ -59,7 +59,7 @@ class Language:
 
     def _number_html(self, number: str) -> str:
         digits, _, exponent = number.replace(".", self.decimal).replace("inf", "∞").partition("e")
-        power = f"\u00a0×\u00a010<sup>{int(exponent)}</sup>" if exponent else ""
+        power = f"\u202f×\u202f10<sup>{int(exponent)}</sup>" if exponent else ""
         return (digits + power).replace("-", "−")
 
     def _spans(self, content: Content, spec: str = "") -> Iterator[str]:
@@ -99,7 +99,7 @@ def _decimal_digits(number: Decimal) -> str:
     exponent = int(number.as_tuple().exponent)
     if not number:
         return format(abs(number), "f" if -12 <= exponent <= 0 else ".0f")
-    return format(number, "e" if number.adjusted() < -6 or exponent > 3 else "f")
+    return format(number, "e" if number.adjusted() < -5 or exponent > 3 else "f")
 
 
 @cache

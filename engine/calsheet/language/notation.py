@@ -21,6 +21,8 @@ _TOKEN = re.compile(
     rf"|(?:{_LETTER}[\u0300-\u036f]*)+|[0-9]+\.[0-9]+|.",
     re.DOTALL,
 )
+_SPACING = {"\u0302": "ˆ", "\u0303": "˜", "\u0304": "¯"}
+_TALL = re.compile("([A-ZΑ-Ωbdfhkltβδθλξζ])([\u0302-\u0304])")
 _UPRIGHT = {"ln", "lg", "tg", "Σ", "Δ", "δ", "∂"}
 
 
@@ -113,7 +115,12 @@ def _html(nodes: tuple[_Command | str, ...], decimal: str) -> str:
         elif node.name == "text":
             parts.append(escape(_plain(node.arguments[0], decimal)))
         elif node.name == "_":
-            parts.append(f"<sub>{first}</sub>")
+            under = (
+                isinstance(previous, _Command)
+                and previous.name == "^"
+                and len(parts[-1]) == len("<sup>2</sup>")
+            )
+            parts.append(f'<sub class="under">{first}</sub>' if under else f"<sub>{first}</sub>")
         elif isinstance(previous, _Command) and previous.name == "_" and len(first) == 1:
             # A one-character exponent stands over the subscript, not after it.
             parts[-1] = f"<sup>{first}</sup>" + parts[-1].replace("<sub>", '<sub class="under">', 1)
@@ -130,4 +137,9 @@ def _token_html(token: str, decimal: str) -> str:
         return escape(token)
     if token[0] in _UPRIGHT:
         return f"{token[0]}<i>{token[1:]}</i>"
-    return f"<i>{token}</i>"
+    return f"<i>{_accented(token)}</i>"
+
+
+def _accented(letters: str) -> str:
+    """The fonts put an accent at the height of a short letter, so over a tall one it is raised by hand."""
+    return _TALL.sub(lambda match: f'{match[1]}<span class="accent">{_SPACING[match[2]]}</span>', letters)

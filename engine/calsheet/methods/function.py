@@ -210,7 +210,7 @@ class Evaluation(Reportable):
         )
         table = self.expanded(
             Text("Values found from the readings"),
-            Field(given.heading(), readings),
+            Field(given.heading(), readings, beside=u),
             Field(given.heading("u(#)"), u),
             notes=() if u.all() else (exact,),
         )

@@ -62,7 +62,7 @@ class Field:
 
     Numbers are shown as they were typed, unless ``digits`` gives their significant digits, ``decimals``
     their decimal places, or ``like`` an uncertainty whose two digits they are rounded to match.
-    NaN shows as a dash.
+    Typed numbers get as many decimals as those ``beside`` them, if that is more. NaN shows as a dash.
     """
 
     heading: Content
@@ -70,6 +70,7 @@ class Field:
     digits: int | None = None
     decimals: int | None = None
     like: Array | None = None
+    beside: Array | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal, NamedTuple, TypeAlias
 
-from calsheet.language import Content, Language, Text
+from calsheet.language import Content, Language, Symbol, Text
 from calsheet.methods.plot import Plot
 from calsheet.methods.report import Equation, Verdict
 
@@ -33,16 +33,39 @@ class Grid:
     stub: int = 0
     kind: Literal["results", "steps", "formulas", "facts"] = "results"
 
-    def panels(self, language: Language, width: int, padding: int = 2) -> list[Grid]:
-        """The grid cut between columns into the fewest pieces that are at most ``width`` characters wide."""
-        widths = [self._width(at, language) + padding for at in range(len((*self.head, *self.body)[0].cells))]
-        room, runs = width - sum(widths[: self.stub]), [list[int]()]
-        for at in range(self.stub, len(widths)):
-            if runs[-1] and sum(widths[taken] for taken in runs[-1]) + widths[at] > room:
-                runs.append([])
-            runs[-1].append(at)
-        if len(runs) == 1:
+    def widths(self, language: Language, measure: Callable[[str], float] = len) -> list[float]:
+        """The least width of each column, in digits. Headings and words wrap; numbers and formulas do not."""
+        widths = [1.0] * len((*self.head, *self.body)[0].cells)
+        for position, row in enumerate((*self.head, *self.body)):
+            for at, cell in enumerate(row.cells):
+                text = language.plain(cell)
+                if row.style == "formulas":
+                    width = 0.0 if measure is len else 0.75 * len(text)
+                elif (position < len(self.head) or at in self.words) and not isinstance(cell, Symbol):
+                    width = min(max(map(len, text.split()), default=0), 14)
+                else:
+                    width = max(map(measure, text.split("\n")))
+                widths[at] = max(widths[at], width)
+        return widths
+
+    def panels(self, widths: Sequence[float], room: float) -> list[Grid]:
+        """The grid cut between columns into the fewest pieces that fit, as nearly alike in width as
+        they can be.
+        """
+
+        def cut(limit: float) -> list[list[int]]:
+            runs = [list[int]()]
+            for at in range(self.stub, len(widths)):
+                if runs[-1] and sum(widths[taken] for taken in (*range(self.stub), *runs[-1], at)) > limit:
+                    runs.append([])
+                runs[-1].append(at)
+            return runs
+
+        if (fewest := len(cut(room))) == 1:
             return [self]
+        runs = next(
+            each for each in (cut(room * (tenths / 10)) for tenths in range(5, 11)) if len(each) == fewest
+        )
         return [
             replace(
                 self._only([*range(self.stub), *run]),
@@ -51,18 +74,6 @@ class Grid:
             )
             for run in runs
         ]
-
-    def _width(self, at: int, language: Language) -> int:
-        """The least width of a column. Headings and words wrap; numbers and formulas do not."""
-        texts = [language.plain(row.cells[at]) for row in (*self.head, *self.body) if row.style != "formulas"]
-        wrapping = len(texts) if at in self.words else sum(row.style != "formulas" for row in self.head)
-        wrapped = [min(len(word), 14) for text in texts[:wrapping] for word in text.split()]
-        # As set in type, a power of ten is a little longer than “e-5”.
-        whole = [len(line) + ("e" in line) for text in texts[wrapping:] for line in text.split("\n")]
-        formulas = [
-            len(language.plain(row.cells[at])) * 2 // 3 for row in self.head if row.style == "formulas"
-        ]
-        return max([1, *wrapped, *whole, *formulas])
 
     def _only(self, columns: list[int]) -> Grid:
         def cut(rows: tuple[Row, ...]) -> tuple[Row, ...]:

@@ -13,7 +13,7 @@ from calsheet.errors import InputError, Place
 from calsheet.language import Content, Language, Text
 from calsheet.version import __version__
 from calsheet.writing.document import Block, Part
-from calsheet.writing.markup import Typesetter
+from calsheet.writing.markup import Typesetter, for_print
 
 if TYPE_CHECKING:
     from jinja2 import Environment
@@ -59,7 +59,7 @@ class Page:
                 reference=marked(self.reference),
                 pagination=Markup(self.language.translate(_PAGINATION.template)).format(**counters),
                 marks=[marked(mark) for mark in self.marks],
-                body=Markup(self.body),
+                body=Markup(self.body if styled else for_print(self.body)),
                 end=marked(self.end),
             )
         )

@@ -1,5 +1,6 @@
 """The blocks of a document as HTML."""
 
+import re
 from base64 import b64encode
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,10 +12,13 @@ from calsheet.methods.report import Equation, Verdict
 from calsheet.writing.document import Block, Grid, Part, Row
 from calsheet.writing.figures import svg
 
-# How many digits fit across the page in each kind of grid's type.
-_PAGE_WIDTH = {"results": 100, "steps": 126, "formulas": 10_000, "facts": 10_000}
+# In each kind of grid's type: how many digits fit across the page, and how many pad a column.
+_MEASURES = {"results": (103, 3.6), "steps": (126, 1.7)}
+# A step table that is too wide by no more than this is set in smaller type instead of being cut.
+_DENSE = 8 / 7
 # A grid with no more rows than this is kept on one page.
 _SHORT = 16
+_NUMBER_ROWS = re.compile(r"(?:<tr class=n>.*</tr>\n){2,12}")
 
 
 def data_url(media_type: str, content: bytes) -> str:
@@ -50,26 +54,55 @@ class Typesetter:
                 return f'<p class="verdict {state}">{html(text)}</p>'
             case Plot():
                 return self._figure(block)
+            case Grid(kind="formulas"):
+                return self._formulas(block)
+            case Grid(kind="facts"):
+                return self._grid(block)
             case Grid():
-                return "\n".join(map(self._grid, block.panels(self.language, _PAGE_WIDTH[block.kind])))
+                return self._fitted(block)
         return f"<p>{html(block)}</p>"
 
-    def _grid(self, grid: Grid) -> str:
+    def _fitted(self, grid: Grid) -> str:
+        room, padding = _MEASURES[grid.kind]
+        widths = [width + padding for width in grid.widths(self.language, _as_set)]
+        if grid.kind == "steps" and room < sum(widths) <= room * _DENSE:
+            return self._grid(grid, "dense")
+        return "\n".join(map(self._grid, grid.panels(widths, room)))
+
+    def _grid(self, grid: Grid, style: str = "") -> str:
+        head = "".join(self._row(row, "th", grid) for row in grid.head)
+        body = "".join(self._row(row, "td", grid) for row in grid.body)
+        table = f"<table>{head and f'<thead>{head}</thead>'}<tbody>\n{body}</tbody></table>"
+        return self._framed(grid, table, style)
+
+    def _formulas(self, grid: Grid) -> str:
+        html, entries = self.language.html, []
+        for step, equation, value in (row.cells for row in grid.body):
+            number = f'<span class="step">{html(step)}</span> ' if step else ""
+            entries.append(f"<li>{number}{html(equation)}{'' if value == '' else ' = '}{html(value)}</li>")
+        return self._framed(grid, f"<ul>{' '.join(entries)}</ul>", "" if grid.caption else "attached")
+
+    def _framed(self, grid: Grid, inner: str, style: str) -> str:
         html = self.language.html
         caption = f"<h3>{html(grid.caption)}</h3>" if grid.caption else ""
-        head = "".join(self._row(row, "th", grid) for row in grid.head)
-        body = "\n".join(self._row(row, "td", grid) for row in grid.body)
         notes = "".join(f'<p class="note">{html(note)}</p>' for note in grid.notes)
-        table = f"<table>{head and f'<thead>{head}</thead>'}<tbody>{body}</tbody></table>"
-        short = " short" if len(grid.body) <= _SHORT else ""
-        return f'<div class="grid {grid.kind}{short}">{caption}{table}{notes}</div>'
+        classes = filter(None, ("grid", grid.kind, style, "short" if len(grid.body) <= _SHORT else ""))
+        return f'<div class="{" ".join(classes)}">{caption}{inner}{notes}</div>'
 
     def _row(self, row: Row, tag: str, grid: Grid) -> str:
         cells = "".join(
             f"<{tag}{' class=words' if at in grid.words else ''}>{self.language.html(cell)}</{tag}>"
             for at, cell in enumerate(row.cells)
         )
-        return f'<tr class="{row.style}">{cells}</tr>' if row.style else f"<tr>{cells}</tr>"
+        plain = (
+            grid.kind == "steps"
+            and tag == "td"
+            and not grid.words
+            and "<br>" not in cells
+            and "<span" not in cells
+        )
+        style = row.style or ("n" if plain else "")
+        return f"<tr class={style}>{cells}</tr>\n" if style else f"<tr>{cells}</tr>\n"
 
     def _figure(self, plot: Plot) -> str:
         html = self.language.html
@@ -92,3 +125,31 @@ class Typesetter:
 def _key(series: Series) -> str:
     dashed = isinstance(series, Curve | Level) and series.dashed
     return f"{type(series).__name__.lower()} {series.tone}{' dashed' if dashed else ''}"
+
+
+def _as_set(text: str) -> float:
+    """The width of a number in type, counted in digits: a point is narrow, a minus wide, “e-5” a power
+    of ten.
+    """
+    digits, e, exponent = text.partition("e")
+    if not text[-1:].isdigit():
+        return len(text)
+    return (
+        len(digits)
+        - 0.5 * ("." in digits or "," in digits)
+        + 0.4 * ("-" in digits)
+        + (4.2 + 0.8 * len(exponent.lstrip("+")) if e else 0)
+    )
+
+
+def for_print(html: str) -> str:
+    """The same look with far fewer boxes to lay out: runs of a step table's rows become one row of
+    columns.
+    """
+
+    def merged(run: re.Match[str]) -> str:
+        rows = [re.findall("<td>(.*?)</td>", row) for row in run[0].split("\n")[:-1]]
+        columns = ("<td>" + "\n".join(column) + "</td>" for column in zip(*rows, strict=True))
+        return f"<tr class=run>{''.join(columns)}</tr>"
+
+    return _NUMBER_ROWS.sub(merged, html)

@@ -57,8 +57,10 @@ def _blocks(table: Table, most: int, *, explain: bool) -> Iterator[Block]:
         caption, notes = "", ()
     if explain or caption:
         framing = [step for step in (*layout.head.values(), *layout.foot.values()) if formula_of(step)]
-        listed = sorted([*filter(_is_long, layout.columns), *framing], key=_step_order) if explain else []
-        if rows := [_definition(table, step) for step in dict.fromkeys((*listed, *layout.cells))]:
+        listed = [*(filter(_is_long, layout.columns) if explain else ()), *framing, *layout.cells]
+        if all(step.number for step in listed):
+            listed.sort(key=_step_order)
+        if rows := [_definition(table, step) for step in dict.fromkeys(listed)]:
             yield Grid(caption, (), tuple(rows), notes, words=frozenset({0, 1}), kind="formulas")
     elif layout.cells:
         values = [
@@ -100,20 +102,18 @@ def _columns(table: Table, caption: Content, notes: tuple[Text, ...], most: int,
     layout = table.layout
     rows, abridged = shown_rows(table.rows, most)
     kept = [row for row in rows if row >= 0]
-    headings, columns, powers = [], [], []
+    headings, columns = [], []
     for step in layout.columns:
         values = np.broadcast_to(table.working.array(step), table.rows)[kept]
         cells, power = _formatted(values, typed=step.formula is None)
         heading = with_unit(symbol_of(step), table.units.get(step, ""))
         headings.append(_over_power(heading, power))
         columns.append(dict(zip(kept, cells, strict=True)))
-        powers.append(power)
 
     def framing(steps: Mapping[Step, Step]) -> list[Content]:
-        pairs = zip(layout.columns, powers, strict=True)
         return [
             "",
-            *(_framing(table, steps[column], power) if column in steps else "" for column, power in pairs),
+            *(_framing(table, steps[column]) if column in steps else "" for column in layout.columns),
         ]
 
     head = [Row(["" if table.labels else Symbol("i"), *headings])]
@@ -136,10 +136,10 @@ def _columns(table: Table, caption: Content, notes: tuple[Text, ...], most: int,
     )
 
 
-def _framing(table: Table, step: Step, power: int) -> Content:
-    """A number above or below a column. It is never scaled, so in a scaled column it states its own power."""
+def _framing(table: Table, step: Step) -> Content:
+    """A number above or below a column. The column's power of ten does not apply to it."""
     value, name = table.working.number(step), Symbol(step.symbol or "Σ")
-    if power and math.isfinite(value) and value:
+    if math.isfinite(value) and value and not 1e-3 <= abs(value) < 1e6:
         return Text("{name}\n{value:.4e}", name=name, value=value)
     return Text("{name}\n{value}", name=name, value=trimmed(value, _COLUMN_DIGITS + 1))
 
