@@ -1,18 +1,20 @@
 """Every sentence that the product can say, gathered from its source."""
 
 import ast
+import re
 import tomllib
 
 from tests.places import ROOT
 
 
 def messages():
-    """The English templates, each with the files that use it."""
+    """The English templates that hold words, each with the files that use it."""
     found = {}
     for path in sorted((ROOT / "engine" / "calsheet").rglob("*")):
         reader = {".py": _in_code, ".toml": _in_example}.get(path.suffix)
         for template in reader(path.read_text(encoding="utf-8")) if reader else ():
-            found.setdefault(template, []).append(path.relative_to(ROOT).as_posix())
+            if re.search("[A-Za-z]", re.sub(r"\$[^$]*\$|\{[^}]*\}", "", template)):
+                found.setdefault(template, []).append(path.relative_to(ROOT).as_posix())
     return found
 
 
