@@ -1,0 +1,1 @@
+"""A result as a workbook of live formulas, made from its step tables alone."""

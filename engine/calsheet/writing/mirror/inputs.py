@@ -1,0 +1,128 @@
+"""The user's own blocks, each on a sheet of its name.
+
+They are carried over as they were typed, with their headers, repeated readings and effects. So the mirrored
+workbook means to calsheet just what the original did, and nothing can be counted twice.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from calsheet.errors import InputError
+from calsheet.language import Language, Text
+from calsheet.reading import Columns, Job, Term
+from calsheet.reading.blocks import Block, find_block
+from calsheet.reading.cells import Book, Cell, ErrorValue, Sheet, Value
+from calsheet.reading.numbers import looks_numeric
+from calsheet.reading.pairs import Pair
+from calsheet.reading.vocabulary import BLOCKS, CERTIFICATE, DATA, EFFECTS, GUIDE, MATRICES, SETTINGS
+
+_GROUP = Term("group", "группа")
+
+
+class Extent(NamedTuple):
+    """A table of a carried sheet: the row of its headers, counted from 0, and how many rows follow."""
+
+    header_row: int
+    height: int
+
+
+@dataclass(frozen=True, eq=False)
+class Carried:
+    """A sheet of inputs. All its ``rows`` are equally long."""
+
+    name: str
+    rows: list[list[Value]]
+    kind: Literal["table", "matrix", "pairs", "free"]
+    tables: list[Extent] = field(default_factory=list)
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+
+def carried_blocks(job: Job) -> list[Carried]:
+    """Every block but the two lists of keys, and the bare tables that were read."""
+    tables = list({table.place: table for table in job._tables}.values())
+    sheets = []
+    for term in (*BLOCKS, *sorted(job._asked - {*BLOCKS}, key=repr)):
+        if term in (GUIDE, SETTINGS, CERTIFICATE):
+            continue
+        block = find_block(job.book, term)
+        own = [table for table in tables if block and table.block.place == block.place]
+        if term is DATA and not block and "data" in vars(job):
+            own = [job.data]
+        tables = [table for table in tables if table.place not in {taken.place for taken in own}]
+        # The points of an effect, such as “1,3”, are a list however like a number they look.
+        if own:
+            sheets.append(_of_tables(term.name, own, as_numbers=term is not EFFECTS))
+        elif block:
+            sheets.append(_of_block(term, block))
+    bare = (_of_tables(f"Table {number}", [table]) for number, table in enumerate(tables, start=1))
+    return [*sheets, *bare]
+
+
+def carried_pairs(term: Term, pairs: Sequence[Pair], language: Language) -> Iterator[Carried]:
+    """A list of keys and values, if it has any."""
+    headers = (Text("Setting") if term is SETTINGS else Text("Field"), Text("Value"))
+    rows = [[key.value, _setting(value) if term is SETTINGS else value.value] for key, value in pairs]
+    if rows:
+        yield Carried(term.name, [[*map(language.plain, headers)], *rows], "pairs")
+
+
+def book_of(name: str, sheets: Sequence[Carried]) -> Book:
+    """The sheets as the reader will find them."""
+    return Book(name, tuple(Sheet.of(name, sheet.name, sheet.rows) for sheet in sheets))
+
+
+def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> Carried:
+    rows: list[list[Value]] = []
+    extents = []
+    for table in tables:
+        rows += [[]] if rows else []
+        extents.append(Extent(len(rows), len(table)))
+        numeric = {at: as_numbers and not _GROUP.matches(header) for at, header in table.headers.items()}
+        rows.append([*table.headers.values()])
+        for row in table.rows:
+            cells = ((table.block.cell(row, at), wanted) for at, wanted in numeric.items())
+            rows.append([_number(cell) if wanted else cell.value for cell, wanted in cells])
+    return Carried(name, _squared(rows), "table", extents)
+
+
+def _of_block(term: Term, block: Block) -> Carried:
+    found = dict(block.rows())
+    left, right = min(map(min, found.values())), max(map(max, found.values()))
+    is_matrix = term in MATRICES.values()
+    rows = [
+        [
+            _number(block.cell(row, at))
+            if at in found.get(row, ()) and term is not EFFECTS
+            else cells.get(at)
+            for at in range(left, right + 1)
+        ]
+        for row in range(min(found), max(found) + 1)
+        for cells in [found.get(row, {})]
+    ]
+    return Carried(term.name, rows, "matrix" if is_matrix else "free")
+
+
+def _squared(rows: list[list[Value]]) -> list[list[Value]]:
+    width = max(map(len, rows))
+    return [row + [None] * (width - len(row)) for row in rows]
+
+
+def _number(cell: Cell) -> Value:
+    """A number that was stored as text becomes a number, which is what a formula needs."""
+    if isinstance(cell.value, str) and not isinstance(cell.value, ErrorValue) and looks_numeric(cell.value):
+        try:
+            return cell.number()
+        except InputError:
+            pass
+    return cell.value
+
+
+def _setting(cell: Cell) -> Value:
+    """Text stays text, but for a decimal comma that only its origin made plain."""
+    return _number(cell) if isinstance(cell.value, str) and "," in cell.value and cell.decimal else cell.value

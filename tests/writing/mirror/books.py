@@ -1,0 +1,72 @@
+"""Mirrors as another program sees them."""
+
+import io
+
+import openpyxl
+
+from calsheet.commands.compute import work
+from calsheet.commands.mirror import mirrored
+from calsheet.language import ENGLISH
+from calsheet.reading.cells import Book, Sheet
+from calsheet.reading.files import read_book
+from tests.driving import libreoffice
+
+
+def book(**sheets):
+    return Book("made.xlsx", tuple(Sheet.of("made.xlsx", name, rows) for name, rows in sheets.items()))
+
+
+def mirror_of(source, settings=None, language=ENGLISH):
+    return mirrored(work(source, settings), language)
+
+
+def loaded(content, *, values=True):
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=values)
+
+
+def edited(content, changes=None):
+    """The workbook with these cells changed. Saving through openpyxl also strips every stored value."""
+    workbook, stream = loaded(content, values=False), io.BytesIO()
+    for address, value in (changes or {}).items():
+        sheet, _, cell = address.partition("!")
+        workbook[sheet][cell] = value
+    workbook.save(stream)
+    return stream.getvalue()
+
+
+def computed(content):
+    return work(read_book("mirror.xlsx", content)).result
+
+
+def recalculated(contents, folder):
+    """Workbooks without stored values, as LibreOffice works them in one start."""
+    paths = [folder / f"{number}.xlsx" for number in range(len(contents))]
+    for path, content in zip(paths, contents.values(), strict=True):
+        path.write_bytes(content)
+    done = libreoffice(paths, "xlsx", folder / "recalculated")
+    return {key: loaded(path.read_bytes()) for key, path in zip(contents, done, strict=True)}
+
+
+def named(workbook, key):
+    """The value of ``result_<key>``; of a range, its rows."""
+    ((sheet, cells),) = workbook.defined_names[f"result_{key}"].destinations
+    found = workbook[sheet][cells]
+    return [[cell.value for cell in row] for row in found] if isinstance(found, tuple) else found.value
+
+
+def alarm(workbook):
+    return workbook.worksheets[0]["A3"].value or ""
+
+
+def differences(stored, worked):
+    """The cells in which two workbooks differ by more than rounding errors that a formula may magnify."""
+    for sheet in stored:
+        for row in sheet.iter_rows():
+            for cell in row:
+                ours, theirs = cell.value, worked[sheet.title][cell.coordinate].value
+                if isinstance(ours, int | float) and isinstance(theirs, int | float):
+                    # Corrections and residuals that vanish are the rounding errors of numbers near 1.
+                    if abs(ours - theirs) > 1e-8 * abs(ours) + 1e-9:
+                        yield sheet.title, cell.coordinate, ours, theirs
+                elif (ours or None) != (theirs or None):
+                    yield sheet.title, cell.coordinate, ours, theirs

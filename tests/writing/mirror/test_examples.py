@@ -1,0 +1,45 @@
+"""Every published example, of whatever standard, through the mirror."""
+
+import pytest
+
+from calsheet.commands.compute import work
+from calsheet.commands.mirror import mirrored
+from calsheet.language import ENGLISH
+from calsheet.published.examples import examples
+from tests.writing.mirror.books import alarm, computed, differences, edited, loaded, named, recalculated
+
+EXAMPLES = {f"{example.standard}-{example.name}": example for example in examples()}
+each_example = pytest.mark.parametrize("name", EXAMPLES)
+
+
+@pytest.fixture(scope="module")
+def worked():
+    return {name: work(example.book()) for name, example in EXAMPLES.items()}
+
+
+@pytest.fixture(scope="module")
+def mirrors(worked):
+    return {name: mirrored(job, ENGLISH) for name, job in worked.items()}
+
+
+@pytest.fixture(scope="module")
+def by_libreoffice(mirrors, tmp_path_factory):
+    stripped = {name: edited(content) for name, content in mirrors.items()}
+    return recalculated(stripped, tmp_path_factory.mktemp("examples"))
+
+
+@each_example
+def test_a_mirror_is_valid_input_with_the_same_result_and_warnings(name, worked, mirrors):
+    first, second = worked[name].result, computed(mirrors[name])
+    assert second.findings() == first.findings()
+    assert [found.records() for found in second.evaluations] == [
+        found.records() for found in first.evaluations
+    ]
+    assert len(second.warnings) == len(first.warnings)
+
+
+@each_example
+def test_libreoffice_finds_every_stored_value_from_the_formulas_alone(name, worked, mirrors, by_libreoffice):
+    assert list(differences(loaded(mirrors[name]), by_libreoffice[name]))[:5] == []
+    assert named(by_libreoffice[name], "current") is True
+    assert bool(alarm(by_libreoffice[name])) == worked[name].result.rejected
