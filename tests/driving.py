@@ -53,3 +53,9 @@ def libreoffice(paths, suffix, folder):
     command = [judge("soffice"), profile, "--headless", "--convert-to", suffix, "--outdir", folder, *paths]
     subprocess.run(command, capture_output=True, check=True, timeout=600)
     return [folder / f"{path.stem}.{suffix.partition(':')[0]}" for path in paths]
+
+
+def html_rows(path):
+    """The rows of all the tables in an HTML file, with numbers spelled as Python reads them."""
+    lines = re.sub("\u202f×\u202f10", "e", html_text(path)).replace("−", "-").splitlines()
+    return [line.split("|")[:-1] for line in lines if "|" in line]
