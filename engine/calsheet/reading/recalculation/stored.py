@@ -10,7 +10,8 @@ import posixpath
 import re
 import zipfile
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -53,7 +54,6 @@ class StoredSheet:
     written: list[Written] = field(default_factory=list)
     formats: dict[Position, str] = field(default_factory=dict)
     hidden_rows: list[int] = field(default_factory=list)
-    hidden_columns: list[int] = field(default_factory=list)
 
     def value(self, row: int, column: int) -> Stored | None:
         cells = self.values.get(column)
@@ -71,6 +71,14 @@ class Cells:
         self._rows = rows
         self._columns = sorted(rows)
 
+    @classmethod
+    def by_sheet(cls, cells: Iterable[Position]) -> dict[str, Cells]:
+        """Any sheet may be asked for."""
+        sheets: dict[str, dict[int, list[int]]] = {}
+        for sheet, row, column in sorted(cells):
+            sheets.setdefault(sheet, {}).setdefault(column, []).append(row)
+        return defaultdict(lambda: cls({}), {sheet: cls(rows) for sheet, rows in sheets.items()})
+
     def spans(self, area: Area) -> Iterator[tuple[int, int, int]]:
         """Each column that has cells in the area, with the slice of its rows."""
         columns = self._columns
@@ -85,6 +93,16 @@ class Cells:
             rows = self._rows[column]
             for at in range(start, stop):
                 yield area.sheet, rows[at], column
+
+    def within_any(self, areas: Iterable[Area]) -> Iterator[tuple[Position, Area]]:
+        """Each cell once, however the areas overlap, and one area that holds it."""
+        done: dict[int, int] = {}
+        for area in sorted(set(areas)):
+            for column, start, stop in self.spans(area):
+                rows, reached = self._rows[column], done.get(column, 0)
+                done[column] = max(reached, stop)
+                for at in range(max(start, reached), stop):
+                    yield (area.sheet, rows[at], column), area
 
 
 @dataclass(eq=False)
@@ -102,6 +120,12 @@ class StoredBook:
 
     def filled(self, area: Area) -> Iterator[Position]:
         return self.sheets[area.sheet].filled.within(area)
+
+    def update(self, values: Mapping[Position, Stored]) -> None:
+        for (sheet, row, column), value in values.items():
+            self.sheets[sheet].values.setdefault(column, {})[row] = value
+        for each in self.sheets.values():
+            vars(each).pop("filled", None)
 
 
 class Link(NamedTuple):
@@ -129,10 +153,21 @@ def links_part(part: str) -> str:
     return posixpath.join(folder, "_rels", f"{name}.rels")
 
 
+def _main_part(archive: zipfile.ZipFile) -> str:
+    return next((link.part for link in links_of(archive, "").values() if link.kind == "officeDocument"), "")
+
+
+def is_xlsx(content: bytes) -> bool:
+    if not content.startswith(b"PK\3\4"):
+        return False
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        return _main_part(archive).endswith(".xml")
+
+
 def read_stored(content: bytes) -> StoredBook:
     """Read an xlsx or xlsm file, Strict or not, whose size and nesting have been checked."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        main = next(link.part for link in links_of(archive, "").values() if link.kind == "officeDocument")
+        main = _main_part(archive)
         root, links = fromstring(archive.read(main)), links_of(archive, main)
         properties = {key: value for element in root for key, value in element.items()}
         book = StoredBook(
@@ -211,10 +246,11 @@ def _tables(archive: zipfile.ZipFile, sheet: StoredSheet) -> Iterator[tuple[str,
 
 def _drop_placeholders(book: StoredBook) -> None:
     """Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening."""
-    cells = [cell for sheet in book.sheets.values() for cell in sheet.formulas]
-    if not any(map(book.value, cells)):
-        for sheet, row, column in cells:
-            book.sheets[sheet].values.get(column, {}).pop(row, None)
+    if not any(book.value(cell) for sheet in book.sheets.values() for cell in sheet.formulas):
+        for sheet in book.sheets.values():
+            for cell in [cell for written in sheet.written for cell in book.filled(written.area)]:
+                sheet.values[cell[2]].pop(cell[1], None)
+        book.update({})
 
 
 @dataclass
@@ -237,7 +273,7 @@ class _SheetReader:
         self.copying: dict[int, _Copying] = {}
 
     def read(self, archive: zipfile.ZipFile, namespace: str) -> None:
-        row_tag, column_tag, row = namespace + "row", namespace + "col", 0
+        row_tag, row = namespace + "row", 0
         with archive.open(self.sheet.part) as stream:
             for _, element in iterparse(stream):
                 if element.tag == row_tag:
@@ -246,9 +282,6 @@ class _SheetReader:
                         self.sheet.hidden_rows.append(row)
                     self._row(element, row, namespace)
                     element.clear()
-                elif element.tag == column_tag and _is_true(element.get("hidden")):
-                    last = min(int(element.attrib["max"]), 16_384)
-                    self.sheet.hidden_columns += range(int(element.attrib["min"]), last + 1)
         for column in list(self.copying):
             self._close(column)
         self.sheet.written.sort(key=lambda written: written.area)

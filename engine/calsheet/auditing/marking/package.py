@@ -1,0 +1,85 @@
+"""An xlsx file open for editing. Parts that are not touched are copied byte for byte."""
+
+from __future__ import annotations
+
+import io
+import posixpath
+import zipfile
+from itertools import count
+
+from lxml import etree
+
+from calsheet.reading.recalculation.stored import links_of, links_part
+
+Element = etree._Element
+
+_SCHEMAS = "http://schemas.openxmlformats.org"
+_TYPES = "[Content_Types].xml"
+
+
+def sibling_tag(element: Element, name: str) -> str:
+    """A tag in the element's own namespace, which differs in Strict files."""
+    return etree.QName(etree.QName(element).namespace, name).text
+
+
+def add_child(parent: Element, name: str, /, **attributes: str) -> Element:
+    return etree.SubElement(parent, sibling_tag(parent, name), attributes)
+
+
+class Package:
+    def __init__(self, content: bytes) -> None:
+        self._archive = zipfile.ZipFile(io.BytesIO(content))
+        self._changed: dict[str, Element | bytes] = {}
+        self.main = self.linked("", "officeDocument")
+        is_strict = self.tree(self.main).tag.startswith("{http://purl.oclc.org")
+        self.links = ("http://purl.oclc.org/ooxml" if is_strict else _SCHEMAS) + (
+            "/officeDocument/relationships" if is_strict else "/officeDocument/2006/relationships"
+        )
+
+    @property
+    def parts(self) -> list[str]:
+        return list(dict.fromkeys([*self._archive.namelist(), *self._changed]))
+
+    def linked(self, part: str, kind: str, identifier: str | None = None) -> str:
+        """The part of some kind to which one of the file's own parts refers, or nothing."""
+        links = links_of(self._archive, part).items()
+        found = (link.part for key, link in links if link.kind == kind and identifier in (None, key))
+        return next((each for each in found if each in self.parts), "")
+
+    def read(self, part: str) -> bytes:
+        content = self._changed[part] if part in self._changed else self._archive.read(part)
+        if isinstance(content, bytes):
+            return content
+        return etree.tostring(content, xml_declaration=True, encoding="UTF-8", standalone=True)
+
+    def write(self, part: str, content: bytes) -> None:
+        self._changed[part] = content
+
+    def tree(self, part: str) -> Element:
+        """A part's XML. Changes to it are kept."""
+        if not isinstance(root := self._changed.get(part), Element):
+            parser = etree.XMLParser(resolve_entities=False, no_network=True)
+            root = self._changed[part] = etree.fromstring(self.read(part), parser)
+        return root
+
+    def add(self, owner: str, kind: str, name: str, media_type: str, content: str) -> tuple[str, str]:
+        """Add a part, numbered in place of the name's #, and give its name and the owner's identifier for it."""
+        taken = {part.lower() for part in self.parts}
+        names = (posixpath.join(posixpath.dirname(self.main), name.replace("#", str(at))) for at in count(1))
+        part = next(each for each in names if each.lower() not in taken)
+        self.write(part, content.encode())
+        add_child(self.tree(_TYPES), "Override", PartName=f"/{part}", ContentType=media_type)
+        if (listing := links_part(owner)).lower() not in taken:
+            self.write(listing, f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships"/>'.encode())
+        used = {link.get("Id") for link in self.tree(listing)}
+        identifier = next(f"rId{at}" for at in count(1) if f"rId{at}" not in used)
+        target = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
+        add_child(self.tree(listing), "Relationship", Id=identifier, Type=f"{self.links}/{kind}", Target=target)
+        return part, identifier
+
+    def content(self) -> bytes:
+        buffer = io.BytesIO()
+        with zipfile.ZipFile(buffer, "w") as archive:
+            for part in self.parts:
+                archive.writestr(zipfile.ZipInfo(part), self.read(part), zipfile.ZIP_DEFLATED)
+        return buffer.getvalue()

@@ -1,0 +1,81 @@
+"""A file opened for audit: its values, and its formulas if they can be had."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from calsheet.auditing.conversion import ConversionError, converted
+from calsheet.auditing.findings import Address, Unverified
+from calsheet.language import Text
+from calsheet.reading.archive import refusing_damage
+from calsheet.reading.cells import Book
+from calsheet.reading.files import read_book
+from calsheet.reading.recalculation.references import Position
+from calsheet.reading.recalculation.stored import Stored, StoredBook, is_xlsx, read_stored
+
+_CONVERTED = Text(
+    "LibreOffice translated the formulas of this file. The values that were checked are those in the file itself."
+)
+_NOT_CONVERTED = Text("Its text cannot be read in this format without LibreOffice.")
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    """``xlsx`` is the file itself or its conversion, from which the ``stored`` formulas were read."""
+
+    book: Book
+    xlsx: bytes = field(default=b"", repr=False)
+    stored: StoredBook | None = None
+    notes: tuple[Text, ...] = ()
+    unreadable: tuple[Unverified, ...] = ()
+
+
+def subject_of(book: Book) -> Subject:
+    with refusing_damage(book.name):
+        if is_xlsx(book.content):
+            return Subject(book, book.content, read_stored(book.content))
+    if not any(sheet.name for sheet in book.sheets):  # a text file
+        return Subject(book)
+    try:
+        xlsx = converted(book.content)
+    except ConversionError as error:
+        return _values_only(book, error.text)
+    copy = read_book(book.name, xlsx)
+    stored = read_stored(xlsx)
+    if len(copy.sheets) == len(book.sheets):
+        book = _named_as(book, copy)
+    _restore_values(stored, book)
+    return Subject(book, xlsx, stored, (_CONVERTED,))
+
+
+def _values_only(book: Book, reason: Text) -> Subject:
+    note = Text(
+        "Only values were checked, not formulas: {reason}. Save the workbook as .xlsx for a full audit.",
+        reason=reason,
+    )
+    cells = tuple(Address(sheet.name, *cell) for sheet in book.sheets for cell in sorted(getattr(sheet, "formulas", ())))
+    return Subject(book, notes=(note,), unreadable=(Unverified(_NOT_CONVERTED, cells),))
+
+
+def _named_as(book: Book, copy: Book) -> Book:
+    """An xlsx file allows a sheet's name fewer characters than an ods file does."""
+    sheets = (replace(sheet, name=other.name) for sheet, other in zip(book.sheets, copy.sheets, strict=True))
+    return replace(book, sheets=tuple(sheets))
+
+
+def _restore_values(stored: StoredBook, book: Book) -> None:
+    """LibreOffice may have recalculated, and so wiped out the stale values that the audit looks for.
+
+    It also keeps only 15 digits of a constant.
+    """
+    own: dict[Position, Stored] = {}
+    for sheet in book.sheets:
+        for row, cells in sheet.rows.items() if sheet.name in stored.sheets else ():
+            for column, value in cells.items():
+                cell = (sheet.name, row, column)
+                if isinstance(value, float):
+                    own[cell] = float(value)
+                elif isinstance(value, str | bool) and cell in stored.sheets[sheet.name].formulas:
+                    if str(value) != str(stored.value(cell)).strip() and value != "=?":
+                        own[cell] = value
+    stored.update(own)
