@@ -22,7 +22,13 @@ def merged(formulas: Checks, tables: Checks, sheets: Sequence[str]) -> tuple[Fin
 
     def rank(finding: Finding) -> tuple[bool, bool, int, int, int]:
         place = finding.place
-        return finding.severity != "error", not finding.root, order.get(place.sheet, -1), place.row, place.column
+        return (
+            finding.severity != "error",
+            not finding.root,
+            order.get(place.sheet, -1),
+            place.row,
+            place.column,
+        )
 
     return tuple(sorted(_grouped(sorted(_one_for_each_cell(findings), key=rank)), key=rank))
 
@@ -42,7 +48,8 @@ def _traced(findings: list[Finding], causes: Mapping[Position, tuple[Position, .
             proven.add(cause)
         traced.append(replace(finding, root=False) if cause else finding)
     return [
-        replace(each, severity="error") if each.root and _position(each.place) in proven else each for each in traced
+        replace(each, severity="error") if each.root and _position(each.place) in proven else each
+        for each in traced
     ]
 
 

@@ -21,8 +21,8 @@ _ROWS_ON_SCREEN, _ROWS_ON_PAPER = 40, 400
 
 _METHOD = (
     Text(
-        "Each formula was recomputed from the values stored in the cells that it refers to. Where a table of a "
-        "standard was recognized, each of its cells was also worked again by that standard's step."
+        "Each formula was recomputed from the values stored in the cells that it refers to. Where a table "
+        "of a standard was recognized, each of its cells was also worked again by that standard's step."
     ),
     Text(
         "An error is shown to be wrong; a warning is a suspicion. An audit checks arithmetic: it cannot tell "
@@ -33,7 +33,8 @@ _METHOD = (
 
 def verdict(audit: Audit) -> Verdict:
     counts = Text(
-        "Cells checked: {checked}. Formulas unverified: {unverified}. Errors: {errors}. Warnings: {warnings}.",
+        "Cells checked: {checked}. Formulas unverified: {unverified}. Errors: {errors}. Warnings: "
+        "{warnings}.",
         checked=audit.checked,
         unverified=audit.unverified,
         errors=len(audit.errors),
@@ -56,9 +57,21 @@ def parts(audit: Audit, most: int = _ROWS_ON_SCREEN) -> list[Part]:
     gaps = [Row([_listed(gap.cells), len(gap.cells), gap.reason]) for gap in audit.gaps]
     sections: list[tuple[Text, Sequence[Block]]] = [
         (Text("Errors"), _findings(audit.errors, most)),
-        (Text("Cells that follow from them"), _following([each for each in following if each.severity == "error"], most)),
-        (Text("Warnings"), [*_findings(audit.warnings, most), *_following([each for each in following if each.severity != "error"], most)]),
-        (Text("Unverified formulas"), _table([Text("Cells"), Text("Number"), Text("Reason")], gaps, {0, 2}, most)),
+        (
+            Text("Cells that follow from them"),
+            _following([each for each in following if each.severity == "error"], most),
+        ),
+        (
+            Text("Warnings"),
+            [
+                *_findings(audit.warnings, most),
+                *_following([each for each in following if each.severity != "error"], most),
+            ],
+        ),
+        (
+            Text("Unverified formulas"),
+            _table([Text("Cells"), Text("Number"), Text("Reason")], gaps, {0, 2}, most),
+        ),
         (Text("Scope"), audit.notes),
     ]
     return [Part(title, tuple(blocks)) for title, blocks in sections if blocks]
@@ -72,7 +85,9 @@ def page(audit: Audit, language: Language) -> Page:
         (Text("Software"), f"calsheet {__version__}"),
     ]
     sections = [*parts(audit, _ROWS_ON_PAPER), Part(Text("Method"), _METHOD)]
-    return report_page(Text("Audit of a workbook"), audit.name, [facts(about), verdict(audit)], sections, language)
+    return report_page(
+        Text("Audit of a workbook"), audit.name, [facts(about), verdict(audit)], sections, language
+    )
 
 
 def _findings(findings: Sequence[Finding], most: int) -> list[Block]:

@@ -14,7 +14,8 @@ from calsheet.reading.recalculation.references import Position
 from calsheet.reading.recalculation.stored import Stored, StoredBook, is_xlsx, read_stored
 
 _CONVERTED = Text(
-    "LibreOffice translated the formulas of this file. The values that were checked are those in the file itself."
+    "LibreOffice translated the formulas of this file. The values that were checked are those in the file "
+    "itself."
 )
 _NOT_CONVERTED = Text("Its text cannot be read in this format without LibreOffice.")
 
@@ -53,7 +54,9 @@ def _values_only(book: Book, reason: Text) -> Subject:
         "Only values were checked, not formulas: {reason}. Save the workbook as .xlsx for a full audit.",
         reason=reason,
     )
-    cells = tuple(Address(sheet.name, *cell) for sheet in book.sheets for cell in sorted(getattr(sheet, "formulas", ())))
+    cells = tuple(
+        Address(sheet.name, *cell) for sheet in book.sheets for cell in sorted(getattr(sheet, "formulas", ()))
+    )
     return Subject(book, notes=(note,), unreadable=(Unverified(_NOT_CONVERTED, cells),))
 
 
@@ -73,9 +76,13 @@ def _restore_values(stored: StoredBook, book: Book) -> None:
         for row, cells in sheet.rows.items() if sheet.name in stored.sheets else ():
             for column, value in cells.items():
                 cell = (sheet.name, row, column)
+                is_result = cell in stored.sheets[sheet.name].formulas and value != "=?"
                 if isinstance(value, float):
                     own[cell] = float(value)
-                elif isinstance(value, str | bool) and cell in stored.sheets[sheet.name].formulas:
-                    if str(value) != str(stored.value(cell)).strip() and value != "=?":
-                        own[cell] = value
+                elif (
+                    is_result
+                    and isinstance(value, str | bool)
+                    and str(value) != str(stored.value(cell)).strip()
+                ):
+                    own[cell] = value
     stored.update(own)

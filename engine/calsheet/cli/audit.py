@@ -66,7 +66,10 @@ def _print_json(terminal: Terminal, outcomes: list[Outcome[Audit]], *, is_batch:
     def document(outcome: Outcome[Audit]) -> dict[str, Any]:
         if outcome.value:
             return {"path": str(outcome.book), **audit_json(outcome.value, terminal.language)}
-        return {"path": str(outcome.book), "error": outcome.error and outcome.error.message(terminal.language)}
+        return {
+            "path": str(outcome.book),
+            "error": outcome.error and outcome.error.message(terminal.language),
+        }
 
     if is_batch:
         terminal.json({"format": FORMAT, "audits": list(map(document, outcomes))})

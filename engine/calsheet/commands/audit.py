@@ -33,7 +33,7 @@ def audit(
 ) -> Audit:
     """Check a workbook's formulas, and the standards' tables in it.
 
-    With ``output``, write the report and a marked-up copy into that folder, as ``<stem>.audit.pdf`` and so on.
+    With ``output``, write the report and a marked-up copy into that folder, as ``<stem>.audit.*``.
     """
     words, targets = language_of(language or "en"), _targets(Path(book), output, formats)
     opened = open_book(book)
@@ -57,7 +57,9 @@ def audit_all(
     progress: Callable[[Outcome[Audit]], None] | None = None,
     **options: Any,
 ) -> list[Outcome[Audit]]:
-    """``audit`` for many files or folders, with its ``options``, on ``jobs`` processes or any ``executor``."""
+    """``audit`` for many files or folders, with its ``options``, on ``jobs`` processes or any
+    ``executor``.
+    """
     formats = _checked(formats)
     signature(audit).bind("", output, **options)  # a misspelt option fails once, not for every file
     return run_all(
@@ -87,7 +89,10 @@ def _checked(formats: str | Sequence[str]) -> tuple[str, ...]:
 
 def _targets(book: Path, output: AnyPath | None, formats: str | Sequence[str]) -> dict[str, Path]:
     # Excel refuses a workbook with macros under the other suffix.
-    suffixes = {name: "xlsm" if name == "xlsx" and book.suffix.lower() == ".xlsm" else name for name in _checked(formats)}
+    suffixes = {
+        name: "xlsm" if name == "xlsx" and book.suffix.lower() == ".xlsm" else name
+        for name in _checked(formats)
+    }
     if output is None:
         return {}
     return {name: Path(output, f"{book.stem}.audit.{suffix}") for name, suffix in suffixes.items()}

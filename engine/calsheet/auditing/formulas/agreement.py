@@ -20,7 +20,9 @@ from calsheet.reading.recalculation.stored import Stored
 
 # Files keep 15 to 17 digits. Statistical functions differ by their algorithms, distributions by their series.
 _ARITHMETIC, _ALGORITHM, _APPROXIMATION = 1e-12, 1e-9, 1e-6
-_PLAIN = functions.SCALAR | functions.CHOOSING | {"AVERAGE", "INDEX", "MAX", "MIN", "SUM", "SUMPRODUCT", "SUMSQ"}
+_PLAIN = (
+    functions.SCALAR | functions.CHOOSING | {"AVERAGE", "INDEX", "MAX", "MIN", "SUM", "SUMPRODUCT", "SUMSQ"}
+)
 _DISTURBANCE, _TRIALS = 1e-12, 4
 
 
@@ -52,7 +54,9 @@ def compare(survey: Survey, runs: list[Run]) -> Comparison:
                 differing[cell] = result
     for other_reading in (_as_excel_rounds, _as_an_array):
         second = evaluate(book, other_reading(survey, among(runs, differing))) if differing else {}
-        differing = {cell: result for cell, result in differing.items() if not agree(survey, cell, second.get(cell))}
+        differing = {
+            cell: result for cell, result in differing.items() if not agree(survey, cell, second.get(cell))
+        }
     found.noise = _noise(survey, among(runs, differing)) if differing else {}
     for cell, result in differing.items():
         if not (agree(survey, cell, result, found.noise.get(cell, 0)) or _both_vanish(survey, cell, result)):
@@ -123,10 +127,15 @@ def _both_vanish(survey: Survey, cell: Position, result: Stored) -> bool:
     stored = survey.book.value(cell)
     if not (type(stored) is float and type(result) is float):
         return False
-    size = max(abs(stored), abs(result))
+    size, meaning = max(abs(stored), abs(result)), survey.run_at[cell].meaning
+    if not (meaning.functions or re.search(r"(?<!\de)[-+]", "".join(meaning.pattern.pieces))):
+        return False
     if min(abs(stored), abs(result)) and size > _ARITHMETIC:
         return False
-    sizes = [max(map(abs, _numbers(survey, survey.book.filled(area))), default=0) for area in survey.areas_read(cell)]
+    sizes = [
+        max(map(abs, _numbers(survey, survey.book.filled(area))), default=0)
+        for area in survey.areas_read(cell)
+    ]
     return size <= 1e-14 * min(filter(None, sizes), default=not sizes)
 
 

@@ -27,7 +27,9 @@ class _Line(NamedTuple):
     is_column: bool
 
     def cell(self, at: int, aside: int = 0) -> Position:
-        return (self.sheet, at, self.number + aside) if self.is_column else (self.sheet, self.number + aside, at)
+        return (
+            (self.sheet, at, self.number + aside) if self.is_column else (self.sheet, self.number + aside, at)
+        )
 
 
 @dataclass
@@ -59,7 +61,11 @@ def _can_be_tried(copy: Run) -> bool:
 
 def _stretches(survey: Survey) -> dict[_Line, list[_Stretch]]:
     """The copies of one formula that stand side by side, in their order along each line."""
-    runs = [run for run in survey.runs if not run.array and not all(all(each.fixed) for each in run.meaning.pattern.references)]
+    runs = [
+        run
+        for run in survey.runs
+        if not run.array and not all(all(each.fixed) for each in run.meaning.pattern.references)
+    ]
     columns: dict[Pattern, set[int]] = defaultdict(set)
     for run in runs:
         columns[run.meaning.pattern].add(run.area.left)
@@ -92,10 +98,12 @@ def _within(survey: Survey, line: _Line, stretches: list[_Stretch]) -> Iterator[
             model = line.cell(before.last)
             for at in gap:
                 cell = line.cell(at)
-                if _belongs_across(survey, line, at, support) or _sums_up(survey, cell, model):
+                if _belongs_across(survey, line, at, before.last, support) or _sums_up(survey, cell, model):
                     continue
                 taken = survey.reads(line.cell(after.first), cell) or survey.reads(model, cell)
-                if support >= _ENOUGH or (not taken and _would_fit(survey, cell, model) and _is_akin(survey, cell, model)):
+                if support >= _ENOUGH or (
+                    not taken and _would_fit(survey, cell, model) and _is_akin(survey, cell, model)
+                ):
                     yield cell, model
 
 
@@ -108,7 +116,7 @@ def _at_ends(survey: Survey, line: _Line, stretches: list[_Stretch]) -> Iterator
                 if (
                     _is_filled(survey, cell)
                     and not survey.are_alike(cell, line.cell(end + 2 * step))
-                    and not _belongs_across(survey, line, end + step, 0)
+                    and not _belongs_across(survey, line, end + step, end, 0)
                     and not (survey.reads(model, cell) or survey.reads(cell, model))
                     and _would_fit(survey, cell, model)
                     and _is_akin(survey, cell, model)
@@ -121,13 +129,18 @@ def _is_filled(survey: Survey, cell: Position) -> bool:
     return not run.array if run else survey.is_number(cell)
 
 
-def _belongs_across(survey: Survey, line: _Line, at: int, support: int) -> bool:
+def _belongs_across(survey: Survey, line: _Line, at: int, model: int, support: int) -> bool:
     """Whether the cell is one of a series that crosses the line, such as a column of inputs."""
     cell = line.cell(at)
     # A whole row is pasted over more often than a whole column, and a table's inputs stand side by side.
     if line.is_column and cell not in survey.run_at:
-        return 0 < support < _ENOUGH and all(survey.are_alike(cell, line.cell(at, aside)) for aside in (-1, 1))
-    return any(survey.are_alike(cell, line.cell(at, aside)) for aside in (-1, 1))
+        return 0 < support < _ENOUGH and all(
+            survey.are_alike(cell, line.cell(at, aside)) for aside in (-1, 1)
+        )
+    return any(
+        survey.are_alike(cell, line.cell(at, aside)) and not survey.are_alike(cell, line.cell(model, aside))
+        for aside in (-1, 1)
+    )
 
 
 def _sums_up(survey: Survey, cell: Position, model: Position) -> bool:
@@ -137,7 +150,9 @@ def _sums_up(survey: Survey, cell: Position, model: Position) -> bool:
 def _would_fit(survey: Survey, cell: Position, model: Position) -> bool:
     """Whether the model, copied into the cell, would find data of the same series as it reads now."""
     copy = survey.run_at[model].only(cell)
-    moved = [(new, old) for new, old in zip(copy.reaches(), survey.areas_read(model), strict=True) if new != old]
+    moved = [
+        (new, old) for new, old in zip(copy.reaches(), survey.areas_read(model), strict=True) if new != old
+    ]
     return bool(moved) and all(
         survey.are_alike(new[:3], old[:3])
         and survey.are_alike((new.sheet, new.bottom, new.right), (old.sheet, old.bottom, old.right))
@@ -150,7 +165,9 @@ def _is_akin(survey: Survey, cell: Position, model: Position) -> bool:
     if cell not in survey.run_at:
         return True
     own, other = survey.run_at[cell].meaning.pattern, survey.run_at[model].meaning.pattern
-    return own.pieces == other.pieces or any(not all(each.fixed) for each in {*own.references} & {*other.references})
+    return own.pieces == other.pieces or any(
+        not all(each.fixed) for each in {*own.references} & {*other.references}
+    )
 
 
 def _says_the_same(survey: Survey, cell: Position, model: Position) -> bool:
@@ -175,7 +192,8 @@ def _finding(survey: Survey, cell: Position, model: Position, result: Stored | N
     else:
         kind = "pasted-constant"
         text = Text(
-            "The constant {value} stands in a run of formulas: copied from {model}, the cell would be {expected}.",
+            "The constant {value} stands in a run of formulas: copied from {model}, the cell would be "
+            "{expected}.",
             value=shown(stored, result),
             model=named(model, cell),
             expected=expected,

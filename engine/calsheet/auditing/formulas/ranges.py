@@ -55,7 +55,9 @@ def _short(survey: Survey, run: Run, read: Read) -> tuple[Area, list[Position]] 
         survey.are_alike(first, _moved(first, step, count)) for count in (-1, 1)
     ):
         return None
-    return (area, left_out) if _left_out(survey, last, read.reference.at(read.sheet, *last[1:]), step) else None
+    return (
+        (area, left_out) if _left_out(survey, last, read.reference.at(read.sheet, *last[1:]), step) else None
+    )
 
 
 def _moved(cell: Position, step: tuple[int, int], count: int) -> Position:
@@ -82,7 +84,9 @@ def _continues(survey: Survey, formula: Position, end: Position, cell: Position)
         return not survey.reads(cell, formula)
     # Typed numbers that adjoin a range may be a heading, a typed total or another quantity.
     formats = survey.book.sheets[cell[0]].formats
-    if formats.get(cell) != formats.get(end) or survey.book.value(cell) == survey.book.value(formula) != survey.book.value(end):
+    if formats.get(cell) != formats.get(end) or survey.book.value(cell) == survey.book.value(
+        formula
+    ) != survey.book.value(end):
         return False
     if cell[2] == end[2]:
         return True
@@ -104,7 +108,8 @@ def text_numbers(survey: Survey) -> Checks:
     causes: dict[Position, tuple[Position, ...]] = {}
     for cell, reader in readers(survey.runs, texts, _summarizes):
         text = Text(
-            "The number {value} is stored as text, so {formula} in {reader} leaves it out. Type it again as a number.",
+            "The number {value} is stored as text, so {formula} in {reader} leaves it out. Type it again as "
+            "a number.",
             value=shown(survey.book.value(cell)),
             formula=survey.quoted(reader),
             reader=named(reader, cell),
@@ -141,7 +146,9 @@ def hidden_rows(survey: Survey) -> Iterator[Finding]:
         if survey.is_number(cell)
     )
     visible = among(survey.runs, {cell for cell in survey.run_at if cell[:2] not in hidden})
-    found = readers(visible, Cells.by_sheet(cells), lambda read: read.function not in ("AGGREGATE", "SUBTOTAL"))
+    found = readers(
+        visible, Cells.by_sheet(cells), lambda read: read.function not in ("AGGREGATE", "SUBTOTAL")
+    )
     for cell, reader in {cell[:2]: (cell, reader) for cell, reader in sorted(found, reverse=True)}.values():
         text = Text(
             "Row {row} is hidden, but {formula} in {reader} uses it.",

@@ -24,12 +24,15 @@ def stale_values(survey: Survey, runs: list[Run], comparison: Comparison) -> Che
         return Checks()
     # A cell that was computed before its input was altered disagrees with that input, and is right.
     mended = evaluate(survey.book, among(runs, comparison.wrong), chained=True)
-    right = {cell for cell in comparison.wrong if agree(survey, cell, mended.get(cell), comparison.noise.get(cell, 0))}
+    right = {
+        cell
+        for cell in comparison.wrong
+        if agree(survey, cell, mended.get(cell), comparison.noise.get(cell, 0))
+    }
     stale = comparison.wrong.keys() - right
     origins = downstream(runs, stale, barred=right)
     inputs = _changed_inputs(survey, runs, stale) if len(stale) <= _MOST_TRACED else {}
-    causes = dict(inputs)
-    causes |= {cell: origin for cell, origin in _sources(survey, right, stale).items()}
+    causes = inputs | _sources(survey, right, stale)
     findings = (*_stale(survey, comparison, stale, inputs), *_inheriting(survey, runs, origins, stale))
     return Checks(findings=findings, causes=causes)
 
@@ -40,7 +43,10 @@ def _sources(
     """For each of the cells, a stale cell that it reads."""
     index = Cells.by_sheet(stale)
     found = (
-        (cell, next((each for area in survey.areas_read(cell) for each in index[area.sheet].within(area)), None))
+        (
+            cell,
+            next((each for area in survey.areas_read(cell) for each in index[area.sheet].within(area)), None),
+        )
         for cell in cells
     )
     return {cell: (source,) for cell, source in found if source}
@@ -58,7 +64,11 @@ def _changed_inputs(
     cleared = readers(current, Cells.by_sheet(read), lambda each: each.reference.is_cell)
     suspects = Cells.by_sheet(read - {cell for cell, _ in cleared})
     return {
-        cell: tuple(dict.fromkeys(each for area in survey.areas_read(cell) for each in suspects[area.sheet].within(area)))
+        cell: tuple(
+            dict.fromkeys(
+                each for area in survey.areas_read(cell) for each in suspects[area.sheet].within(area)
+            )
+        )
         for cell in stale
     }
 
@@ -106,5 +116,7 @@ def _inheriting(
     fresh = evaluate(survey.book, [run for run in among(runs, origins) if run.meaning.trusted], chained=True)
     for cell, result in fresh.items():
         if cell in origins and cell not in stale and not agree(survey, cell, result):
-            text = Text("Inherits the error of {cell}.", cell=named(origins[cell], cell))
-            yield survey.error(cell, "inherited", text, origins[cell] if len(stale) < 10 else "stale", root=False)
+            text = Text("Inherits the error of a stale value.")
+            if len(stale) == 1:
+                text = Text("Inherits the error of {cell}.", cell=named(origins[cell], cell))
+            yield survey.error(cell, "inherited", text, text, root=False)

@@ -37,7 +37,9 @@ def marked_copy(subject: Subject, audit: Audit, language: Language) -> bytes:
             if text:
                 comments[sheet][row, column].append(language.plain(text))
     package = Package(xlsx)
-    parts = {name: sheet.part for name, sheet in zip(names, stored.sheets.values(), strict=True) if name in colours}
+    parts = {
+        name: sheet.part for name, sheet in zip(names, stored.sheets.values(), strict=True) if name in colours
+    }
     add_fills(package, {part: colours[name] for name, part in parts.items()})
     for name, part in parts.items():
         add_comments(package, part, {cell: "\n".join(lines) for cell, lines in comments[name].items()})
@@ -63,7 +65,11 @@ def _marks(audit: Audit) -> Iterator[tuple[Position, str, Text | None]]:
     for gap in audit.gaps:
         for at, cell in enumerate(gap.cells):
             room -= 1
-            yield cell, _UNVERIFIED, Text("Unverified. {reason}", reason=gap.reason) if room >= 0 or not at else None
+            yield (
+                cell,
+                _UNVERIFIED,
+                Text("Unverified. {reason}", reason=gap.reason) if room >= 0 or not at else None,
+            )
 
 
 def _values(book: Book) -> bytes:
@@ -72,7 +78,9 @@ def _values(book: Book) -> bytes:
 
     buffer = io.BytesIO()
     plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
-    with xlsxwriter.Workbook(buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd", **plain}) as copy:
+    with xlsxwriter.Workbook(
+        buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd", **plain}
+    ) as copy:
         for sheet in book.sheets:
             try:
                 page = copy.add_worksheet(sheet.name)

@@ -55,7 +55,9 @@ def _lists(package: Package, sheet: str) -> tuple[Element, Element]:
     """The authors and the comments of a sheet."""
     if not (part := package.linked(sheet, "comments")):
         empty = f'<comments xmlns="{etree.QName(package.tree(sheet)).namespace}"/>'
-        part, _ = package.add(sheet, "comments", "comments#.xml", f"{_MEDIA}.spreadsheetml.comments+xml", empty)
+        part, _ = package.add(
+            sheet, "comments", "comments#.xml", f"{_MEDIA}.spreadsheetml.comments+xml", empty
+        )
     return _child(package.tree(part), "authors"), _child(package.tree(part), "commentList")
 
 
@@ -84,7 +86,9 @@ def _drawing(package: Package, sheet: str) -> str:
         root.insert(next((at for at, child in enumerate(root) if child.tag in later), len(root)), anchor)
     if part := package.linked(sheet, "vmlDrawing", anchor.get(key, "")):
         return part
-    part, identifier = package.add(sheet, "vmlDrawing", "drawings/vmlDrawing#.vml", f"{_MEDIA}.vmlDrawing", _DRAWING)
+    part, identifier = package.add(
+        sheet, "vmlDrawing", "drawings/vmlDrawing#.vml", f"{_MEDIA}.vmlDrawing", _DRAWING
+    )
     anchor.set(key, identifier)
     return part
 
@@ -107,10 +111,15 @@ def _add_shapes(package: Package, part: str, comments: Mapping[tuple[int, int], 
     )
     drawing = package.read(part).decode("latin-1")
     drawing = re.sub(
-        r'(idmap\b[^>]*data=")([^"]*)', lambda match: match[1] + f"{match[2]},{blocks}".lstrip(","), drawing, count=1
+        r'(idmap\b[^>]*data=")([^"]*)',
+        lambda match: match[1] + f"{match[2]},{blocks}".lstrip(","),
+        drawing,
+        count=1,
     )
     body, end, _ = drawing.rpartition("</xml>")
     # Other programs bind the same namespaces to other prefixes.
     if 'xmlns:v="' not in body[:1000]:
         body = body.replace("<xml", _DRAWING.partition(">")[0], 1)
-    package.write(part, (body + _NOTE_TYPE * ('id="_x0000_t202"' not in body) + shapes + end).encode("latin-1"))
+    package.write(
+        part, (body + _NOTE_TYPE * ('id="_x0000_t202"' not in body) + shapes + end).encode("latin-1")
+    )

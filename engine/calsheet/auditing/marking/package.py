@@ -31,7 +31,7 @@ class Package:
         self._archive = zipfile.ZipFile(io.BytesIO(content))
         self._changed: dict[str, Element | bytes] = {}
         self.main = self.linked("", "officeDocument")
-        is_strict = self.tree(self.main).tag.startswith("{http://purl.oclc.org")
+        is_strict = str(self.tree(self.main).tag).startswith("{http://purl.oclc.org")
         self.links = ("http://purl.oclc.org/ooxml" if is_strict else _SCHEMAS) + (
             "/officeDocument/relationships" if is_strict else "/officeDocument/2006/relationships"
         )
@@ -63,7 +63,9 @@ class Package:
         return root
 
     def add(self, owner: str, kind: str, name: str, media_type: str, content: str) -> tuple[str, str]:
-        """Add a part, numbered in place of the name's #, and give its name and the owner's identifier for it."""
+        """Add a part, numbered in place of the name's #, and give its name and the owner's identifier
+        for it.
+        """
         taken = {part.lower() for part in self.parts}
         names = (posixpath.join(posixpath.dirname(self.main), name.replace("#", str(at))) for at in count(1))
         part = next(each for each in names if each.lower() not in taken)
@@ -74,7 +76,9 @@ class Package:
         used = {link.get("Id") for link in self.tree(listing)}
         identifier = next(f"rId{at}" for at in count(1) if f"rId{at}" not in used)
         target = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
-        add_child(self.tree(listing), "Relationship", Id=identifier, Type=f"{self.links}/{kind}", Target=target)
+        add_child(
+            self.tree(listing), "Relationship", Id=identifier, Type=f"{self.links}/{kind}", Target=target
+        )
         return part, identifier
 
     def content(self) -> bytes:

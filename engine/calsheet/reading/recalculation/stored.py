@@ -246,7 +246,8 @@ def _tables(archive: zipfile.ZipFile, sheet: StoredSheet) -> Iterator[tuple[str,
 
 def _drop_placeholders(book: StoredBook) -> None:
     """Libraries that cannot calculate store 0 for every formula, and ask Excel to calculate on opening."""
-    if not any(book.value(cell) for sheet in book.sheets.values() for cell in sheet.formulas):
+    cells = [cell for sheet in book.sheets.values() for cell in sheet.formulas]
+    if len(cells) > 1 and not any(map(book.value, cells)):
         for sheet in book.sheets.values():
             for cell in [cell for written in sheet.written for cell in book.filled(written.area)]:
                 sheet.values[cell[2]].pop(cell[1], None)
