@@ -19,8 +19,8 @@ from calsheet.reading.files import open_book
 from calsheet.reading.job import override
 from calsheet.reading.pairs import Pair
 from calsheet.reading.terms import normal
-from calsheet.reading.vocabulary import CERTIFICATE, SETTINGS
-from calsheet.writing.mirror.inputs import Carried, book_of, carried_blocks, carried_pairs
+from calsheet.reading.vocabulary import CERTIFICATE
+from calsheet.writing.mirror.inputs import Inputs, carried
 from calsheet.writing.outputs import check_free, store
 
 
@@ -53,17 +53,12 @@ def mirrored(worked: Worked, language: Language) -> bytes:
     """The mirrored workbook as the bytes of an xlsx file."""
     from calsheet.writing.mirror.workbook import mirror_workbook
 
-    job = worked.job
-    inputs = [
-        *carried_blocks(job),
-        *carried_pairs(SETTINGS, _settings(worked), language),
-        *carried_pairs(CERTIFICATE, _particulars(worked), language),
-    ]
+    inputs = carried(worked.job, _settings(worked), _particulars(worked), language)
     try:
         _check_meaning(worked, inputs)
-        return mirror_workbook(worked.result, inputs, {"x": job.x, "y": job.y}, job.book.name, language)
+        return mirror_workbook(worked.result, inputs, language)
     except OutputError as error:
-        raise error.within(job.book.name) from None
+        raise error.within(inputs.file) from None
 
 
 def _settings(worked: Worked) -> list[Pair]:
@@ -92,7 +87,7 @@ def _in_force(pairs: Sequence[Pair], terms: Sequence[Term]) -> list[Pair]:
     return [pair for pair in last.values() if pair.value.value is not None]
 
 
-def _check_meaning(worked: Worked, inputs: Sequence[Carried]) -> None:
+def _check_meaning(worked: Worked, inputs: Inputs) -> None:
     """Work the inputs as they will be written, so that no mirror can differ from its source in silence."""
     first = worked.result.parameters
     message = Text(
@@ -100,7 +95,7 @@ def _check_meaning(worked: Worked, inputs: Sequence[Carried]) -> None:
         "own, with its headers in the first row"
     )
     try:
-        second = work(book_of(worked.job.book.name, inputs)).result.parameters
+        second = work(inputs.book()).result.parameters
     except InputError as error:
         raise OutputError(message) from error
     if first.names != second.names or not (

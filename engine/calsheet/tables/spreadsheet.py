@@ -27,6 +27,7 @@ from calsheet.tables.expression import (
     Part,
     Shape,
     Step,
+    Value,
 )
 from calsheet.tables.functions import dot, sum_of
 from calsheet.tables.working import Quantity, Working
@@ -251,9 +252,9 @@ def _shape(node: Expression, working: Working) -> tuple[int, ...]:
         return np.shape(node.evaluate({step: working[step] for step in node.steps()}))
 
 
-def _axes(whole: object, key: tuple[int | slice, ...]) -> list[int | range]:
+def _axes(whole: Value, key: tuple[int | slice, ...]) -> list[int | range]:
     """For each axis of the whole, the one place or the run of places that a key takes."""
-    shape = np.shape(whole)  # type: ignore[arg-type]
+    shape = np.shape(whole)
     key += (slice(None),) * (len(shape) - len(key))
     return [range(size)[part] for size, part in zip(shape, key, strict=True)]
 
@@ -299,6 +300,8 @@ def _combined(node: Expression, operands: list[_Piece]) -> _Piece:
 def _filled(template: str, arguments: list[_Piece]) -> _Piece:
     if not template:
         raise NoFormulaError
+    if re.fullmatch(r"#\d+", template):
+        return arguments[int(template[1:])]
     template, binding = _prepared(template)
 
     def argument(match: re.Match[str]) -> str:

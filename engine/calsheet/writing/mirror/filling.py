@@ -11,7 +11,16 @@ from calsheet.arrays import Array
 from calsheet.tables import Quantity
 from calsheet.tables.spreadsheet import Formulas, NoFormulaError
 from calsheet.writing.digits import DASH
-from calsheet.writing.mirror.pages import FORMULA, PASTED, Exact, Slot, Style, number_format, quoted
+from calsheet.writing.mirror.pages import (
+    FORMULA,
+    PASTED,
+    Exact,
+    Slot,
+    Style,
+    number_format,
+    quoted,
+    typed_format,
+)
 
 _COLUMN_DIGITS, _CELL_DIGITS = 6, 9
 # A spreadsheet has no infinity, but whatever is divided by this is as good as zero.
@@ -26,7 +35,13 @@ def fill(slot: Slot, definition: Quantity, formulas: Formulas) -> bool:
         texts = None if formulas.is_bound(definition, slot.area) else formulas.texts(definition, slot.area)
     except NoFormulaError:
         texts = None
-    style = slot.style | (PASTED if texts is None else FORMULA) | {"align": "right"} | _format(slot, values)
+    copied = texts is None or definition.step.formula is None
+    style = (
+        slot.style
+        | (PASTED if texts is None else FORMULA)
+        | {"align": "right"}
+        | _format(slot, values, copied)
+    )
     cells = zip(_cells(slot), values.ravel().tolist(), strict=True)
     page = slot.page
     if texts is None:
@@ -58,8 +73,10 @@ def _cells(slot: Slot) -> Iterator[tuple[int, int]]:
     return ((area.row + i, area.column + j) for i in range(area.height) for j in range(area.width))
 
 
-def _format(slot: Slot, values: Array) -> Style:
+def _format(slot: Slot, values: Array, copied: bool) -> Style:
     form, width = number_format(values, _COLUMN_DIGITS if values.ndim or slot.label else _CELL_DIGITS)
+    if copied and form != "General":
+        form, width = typed_format(values) or (form, width)
     if slot.label:
         label = '"' + slot.label.replace('"', "") + ' = "'
         form, width = f"{label}{form};{label}-{form}", width + len(label)

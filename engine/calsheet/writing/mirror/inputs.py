@@ -6,20 +6,30 @@ workbook means to calsheet just what the original did, and nothing can be counte
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from calsheet.errors import InputError
 from calsheet.language import Language, Text
+from calsheet.methods.fitting.effects import Effect
+from calsheet.methods.fitting.effects_block import GROUP, read_effects
 from calsheet.reading import Columns, Job, Term
 from calsheet.reading.blocks import Block, find_block
 from calsheet.reading.cells import Book, Cell, ErrorValue, Sheet, Value
 from calsheet.reading.numbers import looks_numeric
 from calsheet.reading.pairs import Pair
-from calsheet.reading.vocabulary import BLOCKS, CERTIFICATE, DATA, EFFECTS, GUIDE, MATRICES, SETTINGS
-
-_GROUP = Term("group", "группа")
+from calsheet.reading.vocabulary import (
+    BLOCKS,
+    CERTIFICATE,
+    CORRELATIONS,
+    DATA,
+    EFFECTS,
+    GUIDE,
+    MATRICES,
+    SETTINGS,
+)
+from calsheet.tables.areas import Area
 
 
 class Extent(NamedTuple):
@@ -42,8 +52,42 @@ class Carried:
     def width(self) -> int:
         return len(self.rows[0])
 
+    def cells(self, area: Area) -> list[list[Value]]:
+        return [
+            row[area.column : area.column + area.width]
+            for row in self.rows[area.row : area.row + area.height]
+        ]
 
-def carried_blocks(job: Job) -> list[Carried]:
+
+@dataclass(frozen=True, eq=False)
+class Inputs:
+    """The sheets of inputs, the file that they came from, and what the reader made of them."""
+
+    sheets: Sequence[Carried]
+    file: str
+    headers: Mapping[str, Term]
+    effects: Sequence[Effect]
+
+    def sheet(self, block: Term) -> Carried:
+        return next(sheet for sheet in self.sheets if sheet.name == block.name)
+
+    def book(self) -> Book:
+        """The sheets as the reader will find them."""
+        return Book(self.file, tuple(Sheet.of(self.file, sheet.name, sheet.rows) for sheet in self.sheets))
+
+
+def carried(job: Job, settings: Sequence[Pair], particulars: Sequence[Pair], language: Language) -> Inputs:
+    """The inputs of a job that has been worked, with these pairs as its Settings and Certificate."""
+    sheets = [
+        *_blocks(job),
+        *_pairs(SETTINGS, settings, language),
+        *_pairs(CERTIFICATE, particulars, language),
+    ]
+    with_effects = any(sheet.name == EFFECTS.name and sheet.tables for sheet in sheets)
+    return Inputs(sheets, job.book.name, {"x": job.x, "y": job.y}, read_effects(job) if with_effects else ())
+
+
+def _blocks(job: Job) -> list[Carried]:
     """Every block but the two lists of keys, and the bare tables that were read."""
     tables = list({table.place: table for table in job._tables}.values())
     sheets = []
@@ -64,17 +108,12 @@ def carried_blocks(job: Job) -> list[Carried]:
     return [*sheets, *bare]
 
 
-def carried_pairs(term: Term, pairs: Sequence[Pair], language: Language) -> Iterator[Carried]:
+def _pairs(term: Term, pairs: Sequence[Pair], language: Language) -> Iterator[Carried]:
     """A list of keys and values, if it has any."""
     headers = (Text("Setting") if term is SETTINGS else Text("Field"), Text("Value"))
     rows = [[key.value, _setting(value) if term is SETTINGS else value.value] for key, value in pairs]
     if rows:
         yield Carried(term.name, [[*map(language.plain, headers)], *rows], "pairs")
-
-
-def book_of(name: str, sheets: Sequence[Carried]) -> Book:
-    """The sheets as the reader will find them."""
-    return Book(name, tuple(Sheet.of(name, sheet.name, sheet.rows) for sheet in sheets))
 
 
 def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> Carried:
@@ -83,7 +122,7 @@ def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> 
     for table in tables:
         rows += [[]] if rows else []
         extents.append(Extent(len(rows), len(table)))
-        numeric = {at: as_numbers and not _GROUP.matches(header) for at, header in table.headers.items()}
+        numeric = {at: as_numbers and not GROUP.matches(header) for at, header in table.headers.items()}
         rows.append([*table.headers.values()])
         for row in table.rows:
             cells = ((table.block.cell(row, at), wanted) for at, wanted in numeric.items())
@@ -94,17 +133,12 @@ def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> 
 def _of_block(term: Term, block: Block) -> Carried:
     found = dict(block.rows())
     left, right = min(map(min, found.values())), max(map(max, found.values()))
-    is_matrix = term in MATRICES.values()
-    rows = [
-        [
-            _number(block.cell(row, at))
-            if at in found.get(row, ()) and term is not EFFECTS
-            else cells.get(at)
-            for at in range(left, right + 1)
-        ]
-        for row in range(min(found), max(found) + 1)
-        for cells in [found.get(row, {})]
-    ]
+    is_matrix = term in (*MATRICES.values(), CORRELATIONS)
+    rows: list[list[Value]] = [[None] * (right - left + 1) for _ in range(min(found), max(found) + 1)]
+    for values, row in zip(rows, range(min(found), max(found) + 1), strict=True):
+        for at in found.get(row, ()):
+            cell = block.cell(row, at)
+            values[at - left] = _number(cell) if is_matrix or cell.decimal else cell.value
     return Carried(term.name, rows, "matrix" if is_matrix else "free")
 
 

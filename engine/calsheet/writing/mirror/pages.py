@@ -155,6 +155,16 @@ class Page:
             self.sheet.set_landscape()
 
 
+def typed_format(values: Array) -> tuple[str, int] | None:
+    """For numbers that look typed: as many decimals as the longest has, and more for one that is changed."""
+    finite = np.abs(values[np.isfinite(values)])
+    largest = float(finite.max(initial=0.0))
+    for decimals in range(1, 8 if largest < 1e7 else 0):
+        if np.array_equal(finite, np.round(finite, decimals)):
+            return f"0.{'0' * decimals}{'#' * (9 - decimals)}", len(f"{largest:.{decimals}f}") + 3
+    return None
+
+
 def number_format(values: Array, digits: int) -> tuple[str, int]:
     """A format that shows the largest value with so many digits, and the characters that it needs."""
     finite = values[np.isfinite(values)]

@@ -1,7 +1,7 @@
 """The working sheets: each table as its standard lays it out, with a slot for every step.
 
-The reader takes a lone text such as “b”, “U_y” or “Data” for the title of a block. So titles are numbered
-here, and every symbol has a neighbour on its left that is no formula.
+The reader takes a lone text such as “b”, “U_y” or “Data” for the title of a block. So such a caption gets a
+number here, and every symbol has a neighbour on its left that is no formula.
 """
 
 from __future__ import annotations
@@ -13,6 +13,7 @@ import numpy as np
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.report import with_unit
 from calsheet.reading.headers import looks_like_uncertainty
+from calsheet.reading.vocabulary import BLOCKS
 from calsheet.tables import Quantity, Step, Table
 from calsheet.tables.areas import Area
 from calsheet.tables.typeset import formula_of, symbol_of
@@ -30,12 +31,15 @@ _INDEX: Style = REMARK | {"align": "right"}
 def step_pages(pages: Pages, tables: Sequence[Table]) -> Iterator[tuple[Page, list[Table], list[Slot]]]:
     for number, group in enumerate(_grouped(tables), start=1):
         page = working_page(pages, _name(pages, number, group))
-        slots = []
+        slots: list[Slot] = []
         for table in group:
             caption = caption_of(table)
             if table.layout.block:
                 caption = Text("{title}, as the steps use them", title=caption)
-            page.prose(f"{number}. {pages.language.plain(caption)}", CAPTION)
+            words = pages.language.plain(caption)
+            page.prose(
+                f"{number}. {words}" if any(block.matches(words) for block in BLOCKS) else words, CAPTION
+            )
             slots += lay_out(page, table, alone=len(group) == 1)
         yield page, group, slots
 
@@ -97,8 +101,8 @@ def _columns(page: Page, table: Table, alone: bool) -> Iterator[Slot]:
     if any(above.values()):
         for at, words in above.items():
             page.text(page.row, at, words, REMARK | {"text_wrap": True, "align": "right"})
-            page.widen(at, min(len(words) / 4, 30))
-        lines = max(min(len(words) // 15, 5) + 2 for words in above.values())
+            page.widen(at, min(len(words) * 0.7, max(len(words) / 5, 22)))
+        lines = max(min(len(words) // 24, 5) + 2 for words in above.values())
         page.sheet.set_row(page.row, 12 * lines + 2)
         page.row += 1
     header = page.row

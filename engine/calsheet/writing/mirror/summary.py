@@ -156,7 +156,7 @@ class Summary:
             (PASTED, Text("a pasted value"), Text("Put there by calsheet. It does not follow a change.")),
         ):
             page.text(page.row, 1, name, style | {"align": "right"}, fit=True)
-            page.prose(meaning, {"indent": 1}, column=2)
+            page.prose(meaning, {"indent": 1, "valign": "vcenter", "align": "left"}, column=2)
         page.row += 1
         link = page.pages.format({"font_color": "#0B57A4", "underline": 1, "valign": "top"})
         for other, title in contents:

@@ -7,51 +7,48 @@ What finds no match is written as values and watched, so a failure here is never
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.language import ENGLISH
-from calsheet.reading import Term
-from calsheet.reading.headers import readings, unit_under
-from calsheet.reading.terms import normal
-from calsheet.reading.vocabulary import COVERAGE_FACTOR, MATRICES
-from calsheet.tables import Entrywise, Expression, Function, Quantity, Shape, Step, Working, given
+from calsheet.methods.fitting.effects import SIGNS, Effect
+from calsheet.methods.fitting.effects_block import NAME, UNCERTAINTY
+from calsheet.reading.headers import unit_under
+from calsheet.reading.vocabulary import DATA, EFFECTS, MATRICES
+from calsheet.tables import Entrywise, Expression, Quantity, Shape, Step, Working, given, term
 from calsheet.tables.areas import Area
 from calsheet.tables.expression import Constant
-from calsheet.tables.functions import absolute, dot, sqrt
 from calsheet.tables.matrices import stack
 from calsheet.tables.typeset import symbol_of
-from calsheet.writing.mirror.inputs import Carried, Extent
-
-_COUNT, _VARIANCE, _CORRELATION = Term("n"), Term("S2", "", "S_i^2", "S2_i"), Term("r(x,y)", "", "r(y,x)")
-# Excel's limit on the arguments of a function.
-_MOST_REPEATS = 255
+from calsheet.writing.mirror import derivations
+from calsheet.writing.mirror.derivations import Contribution, TypedColumns
+from calsheet.writing.mirror.inputs import Carried, Extent, Inputs
 
 
 class Sources:
-    """The numeric columns and matrices of the carried sheets, as steps of one working.
+    """The numeric columns and matrices of the carried sheets, as steps of one working."""
 
-    ``headers`` gives the user's own header for x or y.
-    """
-
-    def __init__(self, sheets: Sequence[Carried], headers: Mapping[str, Term]) -> None:
+    def __init__(self, inputs: Inputs) -> None:
         self._values: dict[Step, Array] = {}
         self._taken: set[Expression] = set()
         self.working = Working(self._values)
         self.areas: dict[Step, Area] = {}
         self._tables = [
-            _Columns(sheet.name, dict(self._columns(sheet, extent)), headers)
-            for sheet in sheets
+            TypedColumns(sheet.name, dict(self._columns(sheet, extent)), inputs.headers)
+            for sheet in inputs.sheets
             for extent in sheet.tables
         ]
         self._matrices = {
-            sheet.name: found for sheet in sheets if sheet.kind == "matrix" and (found := self._matrix(sheet))
+            sheet.name: found
+            for sheet in inputs.sheets
+            if sheet.kind == "matrix" and (found := self._matrix(sheet))
         }
+        if inputs.effects:
+            data, listed = (self._table(block.name) for block in (DATA, EFFECTS))
+            sizes = _sizes(inputs.effects, inputs.sheet(EFFECTS), listed, self.working)
+            data.effects += map(self._contribution, inputs.effects, sizes, range(1, len(sizes) + 1))
 
     def trace(self, quantity: Quantity, sheets: Sequence[str], *, by_name: bool = True) -> Quantity | None:
         """The same numbers as a quantity of these sheets. Without ``by_name`` any header will do, provided
@@ -61,7 +58,7 @@ class Sources:
         name = ENGLISH.plain(symbol_of(quantity.step))
         tables = [table for table in self._tables if table.sheet in sheets]
         if values.ndim == 2:
-            ways = list(self._matrix_ways(name, tables))
+            ways = list(self._matrix_ways(name))
         elif by_name:
             ways = [way for table in tables for way in table.ways(name)]
         else:
@@ -75,22 +72,23 @@ class Sources:
         return self.working.at(step)
 
     def _agreeing(self, way: Expression, values: Array) -> Step | None:
-        step = way if isinstance(way, Step) else Step("", Shape(max(values.ndim, 1)), way)
-        with np.errstate(all="ignore"):
+        step = way if isinstance(way, Step) else Step("", Shape(values.ndim), way)
+        try:
             found = self.working.array(step)
-        if found.ndim == 1 and found.shape != values.shape and len(kept := np.flatnonzero(~np.isnan(found))):
-            # The reader passes over the empty rows of a column of readings.
-            first, last = int(kept[0]), int(kept[-1])
-            rows = (
-                step[first : last + 1] if last - first < len(kept) else stack(*(step[int(i)] for i in kept))
-            )
-            step, found = Step("", Shape.COLUMN, rows), found[kept]
-        if found.shape != values.shape:
+        except ValueError:  # its parts are of different sizes
             return None
-        copied = isinstance(way, Step)
-        return (
-            step if np.allclose(found, values, rtol=0 if copied else 1e-13, atol=0, equal_nan=True) else None
-        )
+        if found.ndim == 1 and found.shape != values.shape and (kept := _filled_rows(found)):
+            # The reader passes over the empty rows of a column of readings.
+            unbroken = kept[-1] - kept[0] < len(kept)
+            step = term(step[kept[0] : kept[-1] + 1] if unbroken else stack(*(step[i] for i in kept)))
+            found = found[kept]
+        # A derivation may round in another order than the reader did.
+        allowed = 0 if isinstance(way, Step) else 1e-13
+        agrees = found.shape == values.shape and np.allclose(found, values, allowed, 0, equal_nan=True)
+        return step if agrees else None
+
+    def _table(self, sheet: str) -> TypedColumns:
+        return next(table for table in self._tables if table.sheet == sheet)
 
     def _columns(self, sheet: Carried, extent: Extent) -> Iterator[tuple[str, Step]]:
         top = extent.header_row + 1
@@ -115,101 +113,59 @@ class Sources:
         self._values[step], self.areas[step] = values, area
         return step
 
-    def _matrix_ways(self, name: str, tables: list[_Columns]) -> Iterator[Expression]:
-        key = next((key for key, term in MATRICES.items() if term.matches(name)), "")
-        if typed := self._matrices.get(key):
-            yield typed
-            yield from self._symmetric(typed, None)
-        if not key.startswith("U"):
-            return
-        if B := self._matrices.get("B" + key[1:]):
-            yield Entrywise(np.inner, "", (B, B), lambda _, i, j: dot(B[i, :], B[j, :]))
-        if (R := self._matrices.get("R" + key[1:])) and key[2:]:
-            for u in (way for table in tables for way in table.ways(f"u({key[2:]})")):
-                yield from self._symmetric(R, Step("", Shape.COLUMN, u))
+    def _contribution(self, effect: Effect, size: Expression, number: int) -> Contribution:
+        if np.any(np.not_equal(effect.sensitivity, 1)):
+            sensitivity = given(f"s_{{{number},i}}", Shape.COLUMN)
+            self._values[sensitivity] = np.asarray(effect.sensitivity, dtype=np.float64)
+            size *= sensitivity
+        to = {}
+        for variable, sign in zip("xy", SIGNS[effect.on], strict=True):
+            values = next(self._table(DATA.name).ways(variable), None)
+            if sign and values:
+                scaled = size * values if effect.relative else derivations.at_each(size, values)
+                to[variable] = term(scaled if sign > 0 else -scaled)
+        return Contribution(to, effect.systematic)
 
-    def _symmetric(self, typed: Step, u: Step | None) -> Iterator[Expression]:
-        """A matrix of which one triangle may be empty; with ``u``, a covariance from correlations."""
-        empty = np.isnan(self._values[typed])
-        size = len(empty)
-
-        def whole(entries: Array, u: Array | None = None) -> Array:
-            entries = np.where(empty, entries.T, entries)
-            return entries if u is None else entries * np.outer(u, u)
-
-        def entry(_: Step, i: int, j: int) -> Expression:
-            found = typed[j, i] if empty[i, j] else typed[i, j]
-            return found * (u[i] * u[j]) if u else found
-
-        if empty.shape == (size, size) and (u is None or len(self.working[u]) == size):
-            yield Entrywise(whole, "", (typed, u) if u else (typed,), entry)
-
-
-@dataclass(frozen=True, eq=False)
-class _Columns:
-    """The numeric columns of one table, by their headers."""
-
-    sheet: str
-    steps: dict[str, Step]
-    headers: Mapping[str, Term]
-
-    def ways(self, name: str) -> Iterator[Expression]:
-        """Each way in which the reader may have come by a column of this name, the most involved first."""
-        key = normal(name)
-        if key in ("ux", "uy"):
-            yield from self._uncertainties(key[1])
-        elif key == "covxy":
-            yield from self._under(Term(name, "", "cov(y,x)"))
-            for r in self._under(_CORRELATION):
-                yield from (r * u_x * u_y for u_x in self.ways("u(x)") for u_y in self.ways("u(y)"))
-        elif key in ("y", normal("ȳ"), normal("ȳ")):
-            yield from self._under(self.headers.get("y", Term("y")))
-            yield from self._under(Term("y"))
-            yield from self._over_repeats("AVERAGE")
-        elif key:
-            yield from self._under(self.headers.get(key, Term(name)))
-            yield from self._under(Term(name))
-            if _COUNT.matches(name) or _VARIANCE.matches(name):
-                yield from self._over_repeats("COUNT" if _COUNT.matches(name) else "VAR")
-
-    def _uncertainties(self, variable: str) -> Iterator[Expression]:
-        stated = list(self._stated(variable))
-        if variable == "y":
-            for of_mean in (variance / n for variance in self.ways("S2") for n in self.ways("n")):
-                yield from (sqrt(u**2 + of_mean) for u in stated)
-                yield sqrt(of_mean)
+    def _matrix_ways(self, name: str) -> Iterator[Expression]:
+        key = next((key for key, block in MATRICES.items() if block.matches(name)), "")
+        stated = list(self._completed(key))
+        if key.startswith("U") and (B := self._matrices.get("B" + key[1:])):
+            stated.append(derivations.from_factor(B))
+        if key in ("U_x", "U_y"):
+            data, variable = self._table(DATA.name), key[-1]
+            for u in data.stated_uncertainties(variable):
+                stated += [derivations.from_correlations(R, u) for R in self._completed(f"R_{variable}")]
+                stated.append(derivations.independent(u))
+            if any(variable in effect.to for effect in data.effects):
+                yield from (derivations.with_effects(U, data.effects, variable) for U in (*stated, None))
+        if key in self._matrices:
+            yield self._matrices[key]
         yield from stated
 
-    def _stated(self, variable: str) -> Iterator[Expression]:
-        term = Term(f"u({variable})", "", f"u{variable}i")
-        for header in sorted(self.steps, key=lambda header: header.startswith("U")):
-            if (unit := unit_under(header, term)) is None:
-                continue
-            typed = self.steps[header]
-            relative = (typed * absolute(values) / Constant(100) for values in self.ways(variable))
-            for u in (*relative, typed) if unit == "%" else (typed,):
-                if header.startswith("U"):
-                    yield from (u / k for k in self._under(COVERAGE_FACTOR))
-                yield u
-
-    def _under(self, term: Term) -> list[Step]:
-        return [step for header, step in self.steps.items() if unit_under(header, term) is not None]
-
-    def _over_repeats(self, function: str) -> Iterator[Expression]:
-        repeats = [
-            step
-            for header, step in self.steps.items()
-            if any(re.fullmatch("y[0-9]+", normal(name)) for name, _ in readings(header))
-        ]
-        if 0 < len(repeats) <= _MOST_REPEATS:
-            arguments = ",".join(f"#{at}" for at in range(len(repeats)))
-            yield Function(partial(_across, function), "", f"{function}({arguments})")(*repeats)
+    def _completed(self, sheet: str) -> Iterator[Entrywise]:
+        if (typed := self._matrices.get(sheet)) and len({*self._values[typed].shape}) == 1:
+            yield derivations.completed(typed, self._values[typed])
 
 
-def _across(function: str, *columns: Array) -> Array:
-    """What a spreadsheet's function gives for each row of repeated readings, of which some may be absent."""
-    readings = np.column_stack(columns)
-    n = np.sum(~np.isnan(readings), axis=1)
-    mean = np.nansum(readings, axis=1) / n
-    variance = np.nansum((readings - mean[:, None]) ** 2, axis=1) / (n - 1)
-    return np.asarray({"COUNT": n, "AVERAGE": mean, "VAR": variance}[function], dtype=np.float64)
+def _filled_rows(values: Array) -> list[int]:
+    return [int(row) for row in np.flatnonzero(~np.isnan(values))]
+
+
+def _sizes(
+    effects: Sequence[Effect], sheet: Carried, listed: TypedColumns, working: Working
+) -> list[Expression]:
+    """Each effect's u: as its cell if all can be told apart by their names, and otherwise as a number."""
+    headers, *rows = sheet.rows
+    at = next(at for at, header in enumerate(headers) if unit_under(header, NAME) is not None)
+    names, sizes = [str(row[at]) for row in rows], list[Expression]()
+    for typed in listed.under(UNCERTAINTY):
+        for effect in effects:
+            # An effect that is repeated for each group has the group after its name.
+            own = [
+                i
+                for i, name in enumerate(names)
+                if effect.name == name or effect.name.startswith(f"{name} (")
+            ]
+            if len(own) == 1 and effect.u and effect.u in ((u := working[typed][own[0]]), u / 100):
+                sizes.append(typed[own[0]] if effect.u == u else typed[own[0]] / 100)
+    return sizes if len(sizes) == len(effects) else [Constant(effect.u) for effect in effects]

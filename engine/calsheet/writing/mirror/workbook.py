@@ -11,8 +11,7 @@ import numpy as np
 from calsheet.errors import OutputError
 from calsheet.language import Content, Language, Text
 from calsheet.methods.result import Result
-from calsheet.reading import Term
-from calsheet.reading.vocabulary import CERTIFICATE, EVALUATE
+from calsheet.reading.vocabulary import BEFORE_ADJUSTMENT, CERTIFICATE, EVALUATE
 from calsheet.tables import Layout, Quantity, Table
 from calsheet.tables.areas import Area
 from calsheet.tables.spreadsheet import Formulas
@@ -20,7 +19,7 @@ from calsheet.writing.input_workbook import new_workbook
 from calsheet.writing.mirror import chart
 from calsheet.writing.mirror.filling import fill
 from calsheet.writing.mirror.input_pages import input_page
-from calsheet.writing.mirror.inputs import Carried
+from calsheet.writing.mirror.inputs import Inputs
 from calsheet.writing.mirror.pages import ALARM, AMBER, CAPTION, REMARK, Page, Pages, Slot
 from calsheet.writing.mirror.step_pages import ALARM_ROW, PASTED_ROW, lay_out, step_pages, working_page
 from calsheet.writing.mirror.summary import Summary
@@ -32,12 +31,10 @@ MOST_CELLS = 2_000_000
 SPARE_ITERATIONS = 6
 # With more cells than this, one spare iteration has to do.
 _MANY_CELLS = 200_000
+_BESIDE_THE_STEPS = (CERTIFICATE.name, BEFORE_ADJUSTMENT.name)
 
 
-def mirror_workbook(
-    result: Result, inputs: Sequence[Carried], headers: Mapping[str, Term], source: str, language: Language
-) -> bytes:
-    """``headers`` gives the user's own header for x or y, and ``source`` names the file that was worked."""
+def mirror_workbook(result: Result, inputs: Inputs, language: Language) -> bytes:
     stream = io.BytesIO()
     with np.errstate(all="ignore"):
         charted = chart.with_chart_evaluations(result)
@@ -46,10 +43,10 @@ def mirror_workbook(
         result = replace(spared, evaluations=spared.evaluations[:own])
         _check_size(result)
         workbook = new_workbook(stream, language.plain(result.designation))
-        mirror = _Mirror(Pages(workbook, language), result, inputs, Sources(inputs, headers))
+        mirror = _Mirror(Pages(workbook, language), result, inputs)
         if for_chart := spared.evaluations[own:]:
             mirror.chart(chart.chart_tables(result, *for_chart), for_chart[0].tables)
-        mirror.write(source)
+        mirror.write()
         workbook.close()
     return stream.getvalue()
 
@@ -75,8 +72,8 @@ def _check_size(result: Result) -> None:
 
 
 class _Mirror:
-    def __init__(self, pages: Pages, result: Result, inputs: Sequence[Carried], sources: Sources) -> None:
-        self.pages, self.result, self.inputs, self.sources = pages, result, inputs, sources
+    def __init__(self, pages: Pages, result: Result, inputs: Inputs) -> None:
+        self.pages, self.result, self.inputs, self.sources = pages, result, inputs, Sources(inputs)
         self.stand_ins: dict[Quantity, Quantity] = {}
         self.formulas = Formulas(self.stand_ins, self._aside)
         self.slots: list[Slot] = []
@@ -84,7 +81,7 @@ class _Mirror:
         self.working_pages: list[Page] = []
         self.chart_tables: list[Table] = []
         self.aside_page: Page | None = None
-        self.of_data = [sheet.name for sheet in inputs if sheet.name != EVALUATE.name]
+        self.of_data = [sheet.name for sheet in inputs.sheets if sheet.name != EVALUATE.name]
         self.evaluation_tables = result.tables[len(result.steps) :]
         self._trace(result.steps, self.of_data)
         self._trace(self.evaluation_tables, [EVALUATE.name])
@@ -103,17 +100,18 @@ class _Mirror:
                 if untraced and (found := self.sources.trace(quantity, [table.layout.block], by_name=False)):
                     self.stand_ins[quantity] = found
 
-    def write(self, source: str) -> None:
-        summary = Summary(self.pages, self.result, source)
-        for sheet in self.inputs:
+    def write(self) -> None:
+        summary = Summary(self.pages, self.result, self.inputs.file)
+        for sheet in self.inputs.sheets:
             self.contents.append((input_page(self.pages, sheet), Text("Inputs, as they were given")))
         for step, area in self.sources.areas.items():
             self.formulas.place(self.sources.working.at(step), area)
         tables = [table for table in self.result.tables if not self._stands_as_typed(table)]
         for page, group, slots in step_pages(self.pages, [*tables, *self.chart_tables]):
-            self.contents.append(
-                (page, [caption_of(table) for table in group[: 1 if group[0].iteration else None]])
-            )
+            if not group[0].iteration:
+                self.contents.append((page, [caption_of(table) for table in group]))
+            elif group[0].iteration == 1:
+                self.contents.append((page, [caption_of(replace(table, iteration=None)) for table in group]))
             self.working_pages.append(page)
             self.slots += slots
         for_chart = {table.working for table in self.chart_tables}
@@ -125,7 +123,7 @@ class _Mirror:
         self.slots = chart_slots.copy()
         self._fill()
 
-        watched = [sheet for sheet in self.inputs if sheet.name != CERTIFICATE.name]
+        watched = [sheet for sheet in self.inputs.sheets if sheet.name not in _BESIDE_THE_STEPS]
         changes = watch_page(self.pages, watched, followed)
         self.contents.append((self.pages.all[-1], Text("Changes that the formulas cannot follow")))
         self._alarms(*summary.conclude(changes), {slot.page for slot in frozen})
@@ -168,6 +166,8 @@ class _Mirror:
 
     def _is_constant(self, quantity: Quantity) -> bool:
         """Whether pasted numbers hold whatever the readings are, as a start value or unit weights do."""
+        if quantity.working is self.sources.working and quantity.step.formula is None:
+            return True
         if quantity.step not in quantity.working.given or any(
             table.working is quantity.working and (table.solved or table.layout.block)
             for table in self.result.tables
