@@ -30,6 +30,7 @@ def edited(content, changes=None):
     for address, value in (changes or {}).items():
         sheet, _, cell = address.partition("!")
         workbook[sheet][cell] = value
+    workbook.worksheets[0]._charts.clear()  # they would take LibreOffice longer than the formulas do
     workbook.save(stream)
     return stream.getvalue()
 
@@ -55,7 +56,8 @@ def named(workbook, key):
 
 
 def alarm(workbook):
-    return workbook.worksheets[0]["A3"].value or ""
+    """What the first sheet objects to, if anything."""
+    return workbook.worksheets[0]["A3"].value.removeprefix("Up to date with the inputs.")
 
 
 def differences(stored, worked):

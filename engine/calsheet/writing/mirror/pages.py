@@ -27,7 +27,7 @@ HEADER: Style = {"bold": True, "font_color": INK, "bg_color": HEAD, "bottom": 1,
 REMARK: Style = {"font_color": GREY, "font_size": 9}
 LABEL: Style = {"bold": True, "font_color": INK, "align": "right"}
 PROSE: Style = {"text_wrap": True, "valign": "top"}
-ALARM: Style = {"bold": True, "font_color": "#B00020"}
+ALARM: Style = {"bold": True, "font_size": 10, "font_color": "#B00020"}
 # The three kinds of number: to be typed over, worked by a formula, and put there by calsheet.
 TYPED: Style = {"font_color": "#0000FF", "bg_color": INPUT, "border": 1, "border_color": RULE}
 FORMULA: Style = {}
@@ -125,6 +125,11 @@ class Page:
         """A paragraph in the next free row. It is set when the width of the sheet is known."""
         self._prose.append((self.row, column, self.pages.language.plain(content), style, formula))
         self.row += 1
+
+    def highlight(self, area: Area, condition: str, style: Style) -> None:
+        corners = area.row, area.column, area.row + area.height - 1, area.column + area.width - 1
+        rule = {"type": "formula", "criteria": condition, "format": self.pages.format(style)}
+        self.sheet.conditional_format(*corners, rule)
 
     def widen(self, column: int, width: float) -> None:
         self._widths[column] = max(self._widths.get(column, 0), width)

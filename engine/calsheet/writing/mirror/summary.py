@@ -32,6 +32,7 @@ from calsheet.writing.mirror.step_pages import lay_out, single
 
 # The last correction, in standard uncertainties, up to which an iteration counts as settled.
 _SETTLED = 1e-6
+_SOUND = Text("Up to date with the inputs.")
 
 
 class _Check(NamedTuple):
@@ -89,26 +90,18 @@ class Summary:
         self.page.text(row, area.column + area.width, name, REMARK | {"indent": 1})
 
     def conclude(self, changes: Area) -> tuple[str, str]:
-        """Write the checks. Returns a formula that says what is amiss, if anything is, and its value."""
+        """Write the checks. Returns a formula that says how things stand, and its value."""
         page, plain = self.page, self.page.pages.language.plain
         checks = list(self._checks(changes))
-        formula, value = '""', ""
+        formula, value = quoted(plain(_SOUND)), plain(_SOUND)
         for check in reversed(checks):
             formula = f"IF({check.cell},{formula},{quoted(plain(check.alarm))})"
             value = value if check.holds else plain(check.alarm)
         broken = Text("A formula has failed: check the inputs.")
-        formula = f"IFERROR({formula},{quoted(plain(broken))})"
-        row, page.row = page.row, self._status.row
-        page.prose(value, ALARM, formula=formula)
-        page.row = row
-        status = self._status.reference(page.name)
+        show_status(page, self._status.row, f"IFERROR({formula},{quoted(plain(broken))})", value)
+        amiss = f"={self._status.reference(page.name)}<>{quoted(plain(_SOUND))}"
         for slot in self.answers.values():
-            area = slot.area
-            struck = page.pages.format({"font_color": "#B00020"})
-            corners = area.row, area.column, area.row + area.height - 1, area.column + area.width - 1
-            page.sheet.conditional_format(
-                *corners, {"type": "formula", "criteria": f'={status}<>""', "format": struck}
-            )
+            page.highlight(slot.area, amiss, {"font_color": ALARM["font_color"]})
         return self._status.reference(), value
 
     def _checks(self, changes: Area) -> Iterator[_Check]:
@@ -165,6 +158,16 @@ class Summary:
             )
             page.widen(1, len(other.name) + 1)
             page.prose(title, REMARK | {"indent": 1, "valign": "vcenter"}, column=2)
+
+
+def show_status(page: Page, row: int, formula: str, value: str) -> None:
+    """A line that is red unless it says that all is well."""
+    free, page.row = page.row, row
+    page.prose(value, ALARM, formula=formula)
+    page.row = free
+    area = Area(page.name, row, 0)
+    sound = f"={area.reference(page.name)}={quoted(page.pages.language.plain(_SOUND))}"
+    page.highlight(area, sound, {"font_color": "#2E7D32"})
 
 
 def _shown(quantity: Quantity) -> Quantity:

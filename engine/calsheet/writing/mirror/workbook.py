@@ -20,9 +20,9 @@ from calsheet.writing.mirror import chart
 from calsheet.writing.mirror.filling import fill
 from calsheet.writing.mirror.input_pages import input_page
 from calsheet.writing.mirror.inputs import Inputs
-from calsheet.writing.mirror.pages import ALARM, AMBER, CAPTION, REMARK, Page, Pages, Slot
+from calsheet.writing.mirror.pages import AMBER, CAPTION, REMARK, Page, Pages, Slot
 from calsheet.writing.mirror.step_pages import ALARM_ROW, PASTED_ROW, lay_out, step_pages, working_page
-from calsheet.writing.mirror.summary import Summary
+from calsheet.writing.mirror.summary import Summary, show_status
 from calsheet.writing.mirror.tracing import Sources
 from calsheet.writing.mirror.watch import watch_page
 from calsheet.writing.step_grids import caption_of
@@ -188,13 +188,12 @@ class _Mirror:
 
     def _alarms(self, status: str, value: str, with_pasted: set[Page]) -> None:
         for page in self.working_pages:
-            page.row = ALARM_ROW
-            page.prose(value, ALARM, formula=status)
+            show_status(page, ALARM_ROW, status, value)
             if page in with_pasted:
                 page.row = PASTED_ROW
                 pasted = Text(
                     "The grey cells are values that calsheet worked out, not formulas. The steps after them "
-                    "are live. A red line appears above if the inputs no longer match them."
+                    "are live. The line above turns red if the inputs no longer match them."
                 )
                 page.prose(pasted, REMARK | {"font_color": AMBER})
                 page.sheet.set_tab_color(AMBER)
