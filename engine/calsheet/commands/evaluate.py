@@ -45,8 +45,8 @@ def evaluate_file(result: AnyPath, readings: AnyPath) -> tuple[tuple[Evaluation,
 def stored_function(path: AnyPath) -> CalibrationFunction:
     place = Place(Path(path).name)
     try:
-        stored = stored_result(read_bytes(path), place)
-        if stored.get("rejected") or not stored.get("validation", {}).get("passed", True):
+        stored = stored_result(_result_in(read_bytes(path), place), place)
+        if is_rejected(stored):
             raise RejectedError(REJECTED, place)
         restore = registry.standard(stored["standard"]).restore
         if restore is None or "function" not in stored:
@@ -64,13 +64,45 @@ _NO_RESULT = Text(
 )
 
 
+def _result_in(content: bytes, place: Place) -> bytes:
+    """The JSON itself, or that which a PDF carries."""
+    if not content.startswith(b"%PDF-"):
+        return content
+    from calsheet.certificate.signing.enclosures import RESULT
+    from calsheet.certificate.signing.received import ReceivedPdf
+
+    pdf = ReceivedPdf(content, place)
+    if pdf.claims_signature:
+        from calsheet.certificate.signing.signatures import examine
+
+        if not examine(pdf).intact:
+            message = Text(
+                "it was changed after signing, so its numbers cannot be relied on; "
+                "use the certificate as it was issued"
+            )
+            raise InputError(message, place)
+    return pdf.attachments[RESULT]
+
+
+class LaterFormatError(InputError):
+    """A result is in a format that this release does not know."""
+
+
 def stored_result(content: bytes, place: Place) -> Json:
     def refuse(constant: str) -> None:
         raise ValueError(constant)
 
-    stored: Json = json.loads(content, parse_constant=refuse)
-    if stored["format"] > FORMAT:
-        raise InputError(
-            Text("a later release of calsheet wrote this result; upgrade calsheet to read it"), place
-        )
+    try:
+        stored: Json = json.loads(content, parse_constant=refuse)
+        later = stored["format"] > FORMAT
+    except (ValueError, LookupError, TypeError, RecursionError):
+        raise InputError(_NO_RESULT, place) from None
+    if later:
+        message = Text("a later release of calsheet wrote this result; upgrade calsheet to read it")
+        raise LaterFormatError(message, place)
     return stored
+
+
+def is_rejected(stored: Json) -> bool:
+    test = stored.get("validation")
+    return bool(stored.get("rejected") or (isinstance(test, dict) and not test.get("passed", True)))

@@ -5,6 +5,7 @@ import io
 import logging
 import sys
 import threading
+from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any
 from calsheet.errors import InputError, OutputError
 from calsheet.language import Text
 from calsheet.writing.html import Page, shipped
+from calsheet.writing.pdf_dossier import Dossier
 
 # Family, weight and style of the fonts that come with Matplotlib, so every machine sets the same page.
 _FONTS = {
@@ -32,14 +34,34 @@ _INSTALL = {
 _RENDERING = threading.Lock()
 
 
-def pdf(page: Page) -> bytes:
+def pdf(page: Page, dossier: Dossier | None = None) -> bytes:
+    """The page as PDF/A-3. The same page and dossier always give the same bytes."""
+    with _laid_out(page.html(styled=False), pdf_variant="pdf/a-3b", output_intent="srgb") as document:
+        document.metadata.attachments = []  # a template's own could pass for ours
+        if dossier and dossier.dated:
+            document.metadata.created = document.metadata.modified = f"{dossier.dated}T00:00:00Z"
+        content: bytes = document.write_pdf(
+            pdf_variant="pdf/a-3b", finisher=dossier.add_to if dossier else None
+        )
+    return content
+
+
+def drawing(html: str) -> bytes:
+    """A piece of HTML in our fonts, as a bare PDF to be placed in another."""
+    with _laid_out(html) as document:
+        content: bytes = document.write_pdf()
+    return content
+
+
+@contextlib.contextmanager
+def _laid_out(html: str, **options: str) -> Iterator[Any]:
     weasyprint = _weasyprint()
     with _RENDERING:
         fonts, style = _style()
         fetcher = weasyprint.URLFetcher(allowed_protocols={"data"}, fail_on_errors=True)
         try:
-            html = weasyprint.HTML(string=page.html(styled=False), url_fetcher=fetcher)
-            content: bytes = html.write_pdf(stylesheets=[style], font_config=fonts)
+            source = weasyprint.HTML(string=html, url_fetcher=fetcher)
+            yield source.render(stylesheets=[style], font_config=fonts, **options)
         except weasyprint.urls.FatalURLFetchingError as error:
             message = Text(
                 "the template or logo refers to an outside file or address, which is never fetched; "
@@ -47,7 +69,6 @@ def pdf(page: Page) -> bytes:
                 reason=str(error)[:200],
             )
             raise InputError(message) from None
-    return content
 
 
 def _weasyprint() -> ModuleType:

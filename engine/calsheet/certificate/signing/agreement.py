@@ -1,0 +1,143 @@
+"""Whether a stored result is the one that its workbook gives, on another machine or in another release.
+
+Every allowance is measured on the fresh result, so the stored one cannot widen its own.
+"""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any, NamedTuple
+
+from calsheet.certificate.signing.verdicts import Answer
+from calsheet.language import Text
+from calsheet.methods.estimates import Json
+
+_OF_UNCERTAINTY = 1e-4  # far below the two digits to which an uncertainty is stated
+_OF_SIZE = 1e-6  # for a number that has no uncertainty
+_ROUNDING = 1e-13
+# Divided by the root of the number of trials, a generous bound on two runs' difference, in units of u.
+_SAMPLING = 25
+_MOST_REPORTED = 5
+
+# Words, and the way to the result: another machine may take one iteration more.
+_NO_PART = {"format", "software", "designation", "reason", "warnings", "iterations", "tables", "source"}
+# What every release has written, and so cannot be missing.
+_NEEDED = {"standard", "method", "rejected", "parameters", "values", "uncertainties", "covariance"}
+_WITHOUT_UNIT = {"chi2", "probability"}
+
+
+class _Difference(NamedTuple):
+    path: str
+    stored: Any
+    fresh: Any
+
+
+def compared(stored: Json, fresh: Json, translated: Json, *, later: bool) -> Answer:
+    """``translated`` is ``fresh`` in another language: what differs between the two is only a sentence.
+
+    Keys that the stored result lacks came with a later release. Keys that it alone has are a difference,
+    unless it is itself ``later``.
+    """
+    stored, fresh, translated = map(_with_data, (stored, fresh, translated))
+    walk = _Walk(later)
+    found = walk.differences(stored, fresh, translated, "", 0.0)
+    if differences := list(islice(found, _MOST_REPORTED)):
+        return Answer.no(*map(_told, differences))
+    unchecked = [Text("Whether the printed pages show the embedded result: compare them yourself.")]
+    if walk.unknown:
+        unchecked.append(Text("What a later release of calsheet added: {names}.", names=walk.unknown[:10]))
+    return Answer(True, unchecked=tuple(unchecked))
+
+
+def _with_data(result: Json) -> Json:
+    """Of the step tables only the data count. The others hold leftovers of rounding."""
+    try:
+        columns = next(table["columns"] for table in result["tables"] if table["key"] == "data")
+        return result | {"data": {column["symbol"]: column["values"] for column in columns}}
+    except (StopIteration, LookupError, TypeError):
+        return result
+
+
+def _told(difference: _Difference) -> Text:
+    stored, fresh = (json.dumps(value, ensure_ascii=False)[:60] for value in difference[1:])
+    return Text(
+        "The result does not follow from the workbook: {path} is {stored}, but the workbook gives {fresh}.",
+        path=difference.path.lstrip(".")[:100],
+        stored=stored,
+        fresh=fresh,
+    )
+
+
+class _Walk:
+    def __init__(self, later: bool) -> None:
+        self.later = later
+        self.unknown: list[str] = []
+
+    def differences(
+        self, stored: Any, fresh: Any, translated: Any, path: str, allowed: Any, sampling: float = 0.0
+    ) -> Iterator[_Difference]:
+        """``allowed`` is one allowance for every number below, or lists of them in the shape of ``fresh``."""
+        if isinstance(fresh, dict) and isinstance(stored, dict):
+            yield from self._in_keys(stored, fresh, translated, path, sampling)
+        elif isinstance(fresh, list) and isinstance(stored, list) and len(stored) == len(fresh):
+            each = allowed if isinstance(allowed, list) else [allowed] * len(fresh)
+            for at, entries in enumerate(zip(stored, fresh, translated, strict=True)):
+                yield from self.differences(*entries, f"{path}[{at}]", each[at], sampling)
+        elif _is_number(fresh) and _is_number(stored):
+            margin = allowed + _ROUNDING * abs(fresh)
+            if not fresh - margin <= stored <= fresh + margin:
+                yield _Difference(path, stored, fresh)
+        elif stored != fresh and not (isinstance(fresh, str) and fresh != translated):
+            yield _Difference(path, stored, fresh)
+
+    def _in_keys(
+        self, stored: Json, fresh: Json, translated: Json, path: str, sampling: float
+    ) -> Iterator[_Difference]:
+        if _is_number(fresh.get("trials")):
+            sampling = _SAMPLING / math.sqrt(fresh["trials"])
+        for key in sorted(_NEEDED & (fresh.keys() - stored.keys())):
+            yield _Difference(f"{path}.{key}", None, fresh[key])
+        for key in stored:
+            if key in _NO_PART or (sampling and key == "trials"):
+                continue
+            if key in fresh:
+                allowed = _allowance(key, fresh, sampling)
+                yield from self.differences(
+                    stored[key], fresh[key], translated[key], f"{path}.{key}", allowed, sampling
+                )
+            elif self.later:
+                self.unknown.append(f"{path}.{key}".lstrip(".")[:100])
+            else:
+                yield _Difference(f"{path}.{key}", stored[key], None)
+
+
+def _allowance(key: str, record: Json, sampling: float) -> Any:
+    share, u = max(_OF_UNCERTAINTY, sampling), record.get("uncertainties")
+    if key in ("values", "uncertainties", "covariance") and u and "values" in record:
+        noise = _ROUNDING * _largest(record["values"])
+        # The uncertainties of an exact fit are themselves errors of rounding.
+        each = [share * size for size in u] if _largest(u) > noise else [noise] * len(u)
+        if key != "covariance":
+            return each
+        return [
+            [(u_i + e_i) * (u_j + e_j) - u_i * u_j for u_j, e_j in zip(u, each, strict=True)]
+            for u_i, e_i in zip(u, each, strict=True)
+        ]
+    for name in (f"u_{key}", *(("u", "U") if key in ("value", "error") else ())):
+        if _is_number(record.get(name)):
+            return share * record[name]
+    size = max(_largest(record[key]), 1.0 if key in _WITHOUT_UNIT else 0.0)
+    return max(_OF_SIZE, sampling) * size
+
+
+def _largest(numbers: Any) -> float:
+    if isinstance(numbers, list):
+        return max(map(_largest, numbers), default=0.0)
+    return abs(numbers) if _is_number(numbers) else 0.0
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)
