@@ -27,7 +27,7 @@ from calsheet.writing.pdf import pdf
 from calsheet.writing.pdf_dossier import Dossier
 from calsheet.writing.result_json import json_text
 
-SUFFIXES = {"pdf": ".pdf", "html": ".html", "json": ".json", "dcc": ".xml"}
+SUFFIXES = {"pdf": ".pdf", "html": ".html", "xlsx": ".xlsx", "json": ".json", "dcc": ".xml"}
 DEFAULT_FORMATS = ("pdf", "html")
 
 
@@ -206,6 +206,12 @@ class _Documents:
         from calsheet.certificate.signing.xades import signed_xml
 
         return signed_xml(self.unsigned_dcc.xml, self.key, self.timestamp)
+
+    @cached_property
+    def xlsx(self) -> bytes:
+        from calsheet.commands.mirror import mirrored
+
+        return mirrored(self.worked, self.certificate.language)
 
     @cached_property
     def json(self) -> bytes:

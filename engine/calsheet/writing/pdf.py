@@ -1,5 +1,6 @@
 """A page as PDF, through WeasyPrint, with pinned fonts and no access to files or the network."""
 
+import atexit
 import contextlib
 import io
 import logging
@@ -102,5 +103,12 @@ def _style() -> tuple[Any, Any]:
         for name, (family, weight, slant) in _FONTS.items()
     )
     fonts = FontConfiguration()
+    atexit.register(_release, fonts)
     fetcher = URLFetcher(allowed_protocols={"file"})
     return fonts, CSS(string=faces + shipped("style.css"), font_config=fonts, url_fetcher=fetcher)
+
+
+def _release(fonts: Any) -> None:
+    """WeasyPrint removes the fonts' temporary folder in a finalizer, which can fail during shutdown."""
+    fonts.__del__()
+    fonts._folder = None
