@@ -70,6 +70,8 @@ def _fill_in(survey: Survey) -> dict[Position, Text]:
     computed = afresh(survey.book, among(survey.runs, unstored))
     survey.book.update({cell: value for cell, value in computed.items() if cell in unstored})
     lost = downstream(survey.runs, unstored - computed.keys())
+    if len(unstored) < len(survey.run_at):  # some programs store an empty text as no value
+        unstored -= {cell for cell, value in computed.items() if value == ""}
     return dict.fromkeys(lost, _UNKNOWN_INPUT) | dict.fromkeys(unstored, _UNSTORED)
 
 

@@ -6,11 +6,12 @@ from calsheet.reading.recalculation.references import Reference
 from calsheet.reading.recalculation.stored import StoredBook
 
 _FIXED = (True, True, True, True)
+_ON_A_SHEET = re.compile(r"'((?:[^']|'')*)'!(.*)|((?:\[[^\]]*\])?[^!\['\]]*)!(.*)", re.DOTALL)
 
 
 def split_sheet(text: str) -> tuple[str, str]:
     """The sheet that a reference names, if any, and the rest of it."""
-    if match := re.fullmatch(r"'((?:[^']|'')*)'!(.*)|((?:\[[^\]]*\])?[^!\['\]]*)!(.*)", text, re.DOTALL):
+    if "!" in text and (match := _ON_A_SHEET.fullmatch(text)):
         return (match[1].replace("''", "'"), match[2]) if match[1] else (match[3], match[4])
     return "", text
 

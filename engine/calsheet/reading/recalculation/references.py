@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple, TypeAlias
 
 from calsheet.errors import column_letters
@@ -61,7 +61,24 @@ class Area(NamedTuple):
         return ((sheet, row, column) for row in range(self.top, self.bottom + 1) for column in columns)
 
 
-_CORNER = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
+class _Corner(NamedTuple):
+    row: int
+    column: int
+    fixed: tuple[bool, bool]
+
+
+_CORNER = re.compile(r"(?=.)(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
+
+
+@lru_cache(maxsize=1 << 12)
+def _corner(text: str, row: int, column: int) -> _Corner | None:
+    """The row and column given stand in for those that a whole column or row leaves out."""
+    if not (match := _CORNER.fullmatch(text)):
+        return None
+    column_mark, name, row_mark, digits = match.groups()
+    row, column = int(digits) if digits else row, column_number(name) if name else column
+    fixed = (bool(row_mark or not digits), bool(column_mark or not name))
+    return _Corner(row, column, fixed) if 0 < row <= ROWS and column <= COLUMNS else None
 
 
 class Reference(NamedTuple):
@@ -77,20 +94,17 @@ class Reference(NamedTuple):
     def parse(cls, text: str, row: int, column: int) -> Reference | None:
         """``B2``, ``$B$2:C9``, ``B:C`` or ``2:9`` as written in the given cell; None for anything else."""
         first, colon, last = text.partition(":")
-        edges: list[int] = []
-        fixed: list[bool] = []
-        for corner, whole in ((first, (1, 1)), (last or first, (ROWS, COLUMNS))):
-            if not (match := _CORNER.fullmatch(corner)):
-                return None
-            column_mark, name, row_mark, digits = match.groups()
-            if not ((name and digits) or (colon and (name or digits))):
-                return None
-            down, across = int(digits) if digits else whole[0], column_number(name) if name else whole[1]
-            if not (0 < down <= ROWS and across <= COLUMNS):
-                return None
-            fixed += [bool(row_mark or not digits), bool(column_mark or not name)]
-            edges += [down if fixed[-2] else down - row, across if fixed[-1] else across - column]
-        return cls(edges[0], edges[1], edges[2], edges[3], (fixed[0], fixed[1], fixed[2], fixed[3]))
+        if not ((start := _corner(first, 1, 1)) and (end := _corner(last, ROWS, COLUMNS) if colon else start)):
+            return None
+        if not (colon or (first[-1].isdigit() and first.lstrip("$")[0].isalpha())):
+            return None
+        return cls(
+            start.row if start.fixed[0] else start.row - row,
+            start.column if start.fixed[1] else start.column - column,
+            end.row if end.fixed[0] else end.row - row,
+            end.column if end.fixed[1] else end.column - column,
+            start.fixed + end.fixed,
+        )
 
     @property
     def is_cell(self) -> bool:
@@ -106,21 +120,23 @@ class Reference(NamedTuple):
             Area(sheet, top, left, bottom, right) if left <= right else Area(sheet, top, right, bottom, left)
         )
 
-    def spelling(self, column: int) -> tuple[str, list[int]]:
-        """Its text in a column, with ``%d`` for each row that moves, and those rows' offsets."""
-        names, rows, offsets = [], [], []
-        corners = [(self.top, self.left, *self.fixed[:2]), (self.bottom, self.right, *self.fixed[2:])]
-        for down, across, row_fixed, column_fixed in corners[: 1 if self.is_cell else 2]:
-            names.append(
-                f"${letters(across)}" if column_fixed else letters((across + column - 1) % COLUMNS + 1)
-            )
-            rows.append(f"${down}" if row_fixed else "%d")
-            offsets += [] if row_fixed else [down]
-        if rows == ["$1", f"${ROWS}"]:
-            return ":".join(names), offsets
-        if names == ["$A", "$XFD"]:
-            return ":".join(rows), offsets
-        return ":".join(map(str.__add__, names, rows)), offsets
+
+@lru_cache(maxsize=1 << 12)
+def _spelt(reference: Reference, column: int) -> tuple[str, tuple[int, ...]]:
+    """A reference's text in a column, with ``%d`` for each row that moves, and those rows' offsets."""
+    top, left, bottom, right, fixed = reference
+    corners = [(top, left, *fixed[:2]), (bottom, right, *fixed[2:])][: 1 if reference.is_cell else 2]
+    names = [
+        f"${letters(across)}" if is_fixed else letters((across + column - 1) % COLUMNS + 1)
+        for _, across, _, is_fixed in corners
+    ]
+    rows = [f"${down}" if is_fixed else "%d" for down, _, is_fixed, _ in corners]
+    offsets = tuple(down for down, _, is_fixed, _ in corners if not is_fixed)
+    if rows == ["$1", f"${ROWS}"]:
+        return ":".join(names), offsets
+    if names == ["$A", "$XFD"]:
+        return ":".join(rows), offsets
+    return ":".join(map(str.__add__, names, rows)), offsets
 
 
 _TOKEN = re.compile(
@@ -162,9 +178,9 @@ class Pattern(NamedTuple):
         return cls((*pieces, text[start:]), tuple(references))
 
     def spelling(self, column: int) -> Spelling:
-        template, offsets = self.pieces[0].replace("%", "%%"), []
+        template, offsets = self.pieces[0].replace("%", "%%"), list[int]()
         for reference, piece in zip(self.references, self.pieces[1:], strict=True):
-            text, moving = reference.spelling(column)
+            text, moving = _spelt(reference, column)
             template += text + piece.replace("%", "%%")
             offsets += moving
         return Spelling(template, offsets)

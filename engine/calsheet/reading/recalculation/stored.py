@@ -48,6 +48,7 @@ class StoredSheet:
     """``values[column][row]`` holds constants and the stored results of formulas alike."""
 
     name: str
+    number: int
     part: str
     values: dict[int, dict[int, Stored]] = field(default_factory=dict)
     formulas: dict[Position, str] = field(default_factory=dict)
@@ -184,7 +185,8 @@ def read_stored(content: bytes) -> StoredBook:
         for entry in entries:
             link = links.get(next((value for key, value in entry.items() if key.endswith("}id")), ""))
             if link and link.kind == "worksheet":
-                sheet = book.sheets[entry.attrib["name"]] = StoredSheet(entry.attrib["name"], link.part)
+                sheet = StoredSheet(entry.attrib["name"], len(book.sheets), link.part)
+                book.sheets[sheet.name] = sheet
                 _SheetReader(sheet, strings, formats, book.date_1904).read(
                     archive, root.tag[: -len("workbook")]
                 )

@@ -65,7 +65,7 @@ class _Wanted(Enum):
 
 
 def engine_sheet(book: StoredBook, sheet: str) -> str:
-    return f"in_{list(book.sheets).index(sheet)}"
+    return f"in_{book.sheets[sheet].number}"
 
 
 def translate(book: StoredBook, written: Written, digits: int | None = None) -> Translation:
@@ -215,7 +215,7 @@ class _Translator:
         return text
 
     def _function(self, spelt: str, arguments: list[_Node], wanted: _Wanted, within: str) -> str:
-        name = re.sub(r"^(_XLFN\.|_XLWS\.)+", "", spelt.upper())
+        name = spelt.upper().removeprefix("_XLFN.").removeprefix("_XLWS.")
         if name in ("SINGLE", "ANCHORARRAY") and len(arguments) == 1:
             return f"({self._unary('@' if name == 'SINGLE' else '#', arguments[0], wanted, within)})"
         self.functions.add(name)
@@ -246,7 +246,7 @@ class _Translator:
 
     def _reference(self, text: str, wanted: _Wanted, within: str) -> str:
         prefix, rest = split_sheet(text)
-        if "[" in prefix or re.match(r"\[\d+\]", rest):
+        if "[" in prefix or (rest[:1] == "[" and rest[1:2].isdigit()):
             return self._stop(Cause.LINK)
         sheets = sheets_named(self.book, prefix) if prefix else [self.sheet]
         if not sheets:
