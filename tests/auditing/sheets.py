@@ -1,5 +1,7 @@
 """Small workbooks whose stored values are worked out here, by plain Python, and faults to plant in them."""
 
+import zipfile
+
 import xlsxwriter
 
 READINGS = (10.012, 10.015, 10.011, 10.018, 10.014, 10.013, 10.019, 10.016)
@@ -50,3 +52,23 @@ def roots(audit):
 
 def followers(audit):
     return {place.cell for each in audit.findings if not each.root for place in (each.place, *each.repeats)}
+
+
+STRICT = {
+    "http://schemas.openxmlformats.org/spreadsheetml/2006/main": "http://purl.oclc.org/ooxml/spreadsheetml/main",
+    "http://schemas.openxmlformats.org/officeDocument/2006/relationships": (
+        "http://purl.oclc.org/ooxml/officeDocument/relationships"
+    ),
+}
+
+
+def rewritten(path, replacements):
+    """Replace text in every part of an archive."""
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            for old, new in replacements.items():
+                content = content.replace(old.encode(), new.encode())
+            archive.writestr(name, content)
+    return path

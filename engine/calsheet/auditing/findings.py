@@ -16,6 +16,10 @@ class Address(NamedTuple):
     column: int
 
 
+def position_of(place: Place) -> Address:
+    return Address(place.sheet, place.row, place.column)
+
+
 @dataclass(frozen=True)
 class Finding:
     """An ``error`` is shown to be wrong; a ``warning`` is a suspicion.

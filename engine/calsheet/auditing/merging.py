@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 
-from calsheet.auditing.findings import Checks, Finding
+from calsheet.auditing.findings import Checks, Finding, position_of
 from calsheet.errors import Place
 from calsheet.language import Text
 from calsheet.reading.recalculation.references import Position
@@ -33,24 +33,24 @@ def merged(formulas: Checks, tables: Checks, sheets: Sequence[str]) -> tuple[Fin
     return tuple(sorted(_grouped(sorted(_one_for_each_cell(findings), key=rank)), key=rank))
 
 
-def _position(place: Place) -> Position:
-    return place.sheet, place.row, place.column
-
-
 def _traced(findings: list[Finding], causes: Mapping[Position, tuple[Position, ...]]) -> list[Finding]:
     """An error that another cell's finding explains is no root, and shows that finding to be an error."""
-    roots = {_position(each.place) for each in findings if each.root and each.kind != "hidden-row"}
+    roots = {position_of(each.place) for each in findings if each.root and each.kind != "hidden-row"}
     traced, proven = [], set()
     for finding in findings:
-        cell = _position(finding.place)
+        cell = position_of(finding.place)
         cause = _first_cause(cell, causes, roots) if finding.severity == "error" else None
         if cause:
             proven.add(cause)
         traced.append(replace(finding, root=False) if cause else finding)
-    return [
-        replace(each, severity="error") if each.root and _position(each.place) in proven else each
-        for each in traced
-    ]
+    return [_proven(each) if each.root and position_of(each.place) in proven else each for each in traced]
+
+
+def _proven(finding: Finding) -> Finding:
+    if finding.severity == "error":
+        return finding
+    text = Text("{first} Cells that depend on it are wrong.", first=finding.text)
+    return replace(finding, severity="error", text=text)
 
 
 def _first_cause(

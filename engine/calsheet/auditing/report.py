@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import TypeAlias
 
 from calsheet.auditing.audit import Audit
-from calsheet.auditing.findings import Finding
+from calsheet.auditing.findings import Finding, position_of
 from calsheet.auditing.rectangles import range_names
-from calsheet.errors import Place
 from calsheet.language import Content, Language, Text
 from calsheet.methods.report import Verdict
 from calsheet.reading.recalculation.references import Position
 from calsheet.version import __version__
-from calsheet.writing.document import Block, Grid, Part, Row, facts
+from calsheet.writing.document import Block, Part, facts
 from calsheet.writing.html import Page, report_page
+
+_Line: TypeAlias = tuple[Content, Text]
 
 _MOST_RANGES = 12
 _ROWS_ON_SCREEN, _ROWS_ON_PAPER = 40, 400
@@ -53,26 +56,13 @@ def verdict(audit: Audit) -> Verdict:
 
 def parts(audit: Audit, most: int = _ROWS_ON_SCREEN) -> list[Part]:
     """The findings, with at most so many rows in a table."""
-    following = [finding for finding in audit.findings if not finding.root]
-    gaps = [Row([_listed(gap.cells), len(gap.cells), gap.reason]) for gap in audit.gaps]
+    gaps = [(_listed(gap.cells), gap.reason) for gap in audit.gaps]
     sections: list[tuple[Text, Sequence[Block]]] = [
-        (Text("Errors"), _findings(audit.errors, most)),
-        (
-            Text("Cells that follow from them"),
-            _following([each for each in following if each.severity == "error"], most),
-        ),
-        (
-            Text("Warnings"),
-            [
-                *_findings(audit.warnings, most),
-                *_following([each for each in following if each.severity != "error"], most),
-            ],
-        ),
-        (
-            Text("Unverified formulas"),
-            _table([Text("Cells"), Text("Number"), Text("Reason")], gaps, {0, 2}, most),
-        ),
-        (Text("Scope"), audit.notes),
+        (Text("Errors"), _table(_roots(audit.errors), most)),
+        (Text("Cells that follow from the errors"), _table(_following(audit, "error"), most)),
+        (Text("Warnings"), _table([*_roots(audit.warnings), *_following(audit, "warning")], most)),
+        (Text("Unverified formulas"), _table(gaps, most)),
+        (Text("Scope of the audit"), audit.notes),
     ]
     return [Part(title, tuple(blocks)) for title, blocks in sections if blocks]
 
@@ -84,42 +74,36 @@ def page(audit: Audit, language: Language) -> Page:
         (Text("Date"), date.today()),
         (Text("Software"), f"calsheet {__version__}"),
     ]
-    sections = [*parts(audit, _ROWS_ON_PAPER), Part(Text("Method"), _METHOD)]
+    sections = [*parts(audit, _ROWS_ON_PAPER), Part(Text("How it was checked"), _METHOD)]
     return report_page(
         Text("Audit of a workbook"), audit.name, [facts(about), verdict(audit)], sections, language
     )
 
 
-def _findings(findings: Sequence[Finding], most: int) -> list[Block]:
-    rows = [Row([_name(each.sheet, each.cell), _told(each)]) for each in findings]
-    return _table([Text("Cell"), Text("Finding")], rows, {0, 1}, most)
+def _roots(findings: Sequence[Finding]) -> list[_Line]:
+    return [(_name(each.sheet, each.cell), _told(each)) for each in findings]
 
 
 def _told(finding: Finding) -> Text:
     if not finding.repeats:
         return finding.text
-    cells = _listed(map(_position, finding.repeats), finding.sheet)
+    cells = _listed(map(position_of, finding.repeats), finding.sheet)
     return Text("{first} Likewise {cells}.", first=finding.text, cells=cells)
 
 
-def _following(findings: Sequence[Finding], most: int) -> list[Block]:
-    """Cells of which the same is said share a row."""
+def _following(audit: Audit, severity: str) -> list[_Line]:
+    """Cells of which the same is said share a line."""
     cells: dict[str, tuple[Text, list[Position]]] = {}
-    for finding in findings:
-        _, listed = cells.setdefault(finding.message, (finding.text, []))
-        listed += map(_position, (finding.place, *finding.repeats))
-    rows = [Row([_listed(listed), text]) for text, listed in cells.values()]
-    return _table([Text("Cells"), Text("Consequence")], rows, {0, 1}, most)
+    for finding in audit.findings:
+        if finding.severity == severity and not finding.root:
+            _, listed = cells.setdefault(finding.message, (finding.text, []))
+            listed += map(position_of, (finding.place, *finding.repeats))
+    return [(_listed(listed), text) for text, listed in cells.values()]
 
 
-def _table(head: list[Content], rows: list[Row], words: set[int], most: int) -> list[Block]:
-    more = Text("There are {count} more; the JSON lists them all.", count=len(rows) - most)
-    grid = Grid("", (Row(head),), tuple(rows[:most]), (more,) * (len(rows) > most), frozenset(words), stub=1)
-    return [grid] if rows else []
-
-
-def _position(place: Place) -> Position:
-    return place.sheet, place.row, place.column
+def _table(lines: Sequence[_Line], most: int) -> list[Block]:
+    more = Text("Not shown: {count} more. The JSON lists them all.", count=len(lines) - most)
+    return [replace(facts(lines[:most]), notes=(more,) * (len(lines) > most))] if lines else []
 
 
 def _name(sheet: str, cells: str) -> str:

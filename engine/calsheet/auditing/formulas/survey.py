@@ -64,8 +64,7 @@ class Survey:
         return found
 
     def quoted(self, cell: Position) -> str:
-        run = self.run_at[cell]
-        return quoted(self.book.sheets[cell[0]].formulas.get(run.area[:3] if run.array else cell, ""))
+        return quoted(self.book.sheets[cell[0]].formulas[cell])
 
     def warning(
         self, cell: Position, kind: str, text: Text, series: Hashable = None, *, root: bool = True

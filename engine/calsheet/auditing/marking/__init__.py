@@ -10,6 +10,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from calsheet.auditing.audit import Audit
+from calsheet.auditing.findings import position_of
 from calsheet.auditing.marking.comments import add_comments
 from calsheet.auditing.marking.fills import add_fills
 from calsheet.auditing.marking.package import Package
@@ -56,12 +57,12 @@ def _marks(audit: Audit) -> Iterator[tuple[Position, str, Text | None]]:
             colour, text = _ERROR, Text("Error: {text}", text=finding.text)
         else:
             colour, text = _WARNING, Text("Warning: {text}", text=finding.text)
-        yield (finding.sheet, finding.place.row, finding.place.column), colour, text
-        if finding.kind != "inherited":
-            text = Text("Like {sheet}!{cell}. {text}", sheet=finding.sheet, cell=finding.cell, text=text)
+        yield position_of(finding.place), colour, text
+        if finding.root or finding.kind == "stale":
+            text = Text("The same as in {cell}. {text}", cell=finding.cell, text=text)
         for place in finding.repeats:
             room -= 1
-            yield (place.sheet, place.row, place.column), colour, text if room >= 0 else None
+            yield position_of(place), colour, text if room >= 0 else None
     for gap in audit.gaps:
         for at, cell in enumerate(gap.cells):
             room -= 1

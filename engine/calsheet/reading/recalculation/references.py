@@ -94,7 +94,9 @@ class Reference(NamedTuple):
     def parse(cls, text: str, row: int, column: int) -> Reference | None:
         """``B2``, ``$B$2:C9``, ``B:C`` or ``2:9`` as written in the given cell; None for anything else."""
         first, colon, last = text.partition(":")
-        if not ((start := _corner(first, 1, 1)) and (end := _corner(last, ROWS, COLUMNS) if colon else start)):
+        if not (
+            (start := _corner(first, 1, 1)) and (end := _corner(last, ROWS, COLUMNS) if colon else start)
+        ):
             return None
         if not (colon or (first[-1].isdigit() and first.lstrip("$")[0].isalpha())):
             return None

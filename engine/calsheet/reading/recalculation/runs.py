@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 from calsheet.reading.recalculation.references import Area, Pattern, Position
 from calsheet.reading.recalculation.stored import StoredBook, Written
-from calsheet.reading.recalculation.translation import Cause, Obstacle, Read, Translation, translate
-
-_LARGEST_ARRAY = 1_100_000  # cells: a whole column
+from calsheet.reading.recalculation.translation import Read, Translation, translate
 
 
 class Run(NamedTuple):
@@ -63,9 +61,6 @@ def translated(book: StoredBook, formulas: Iterable[Written | Run], digits: int 
         key = (area if array else area.sheet, pattern)
         if (meaning := meanings.get(key)) is None:
             meaning = meanings[key] = translate(book, Written(area, pattern, array), digits)
-        if array and area.height * area.width > _LARGEST_ARRAY:
-            area = area._replace(bottom=area.top, right=area.left)
-            meaning = meaning._replace(obstacle=Obstacle(Cause.SYNTAX))
         runs.append(Run(area, pattern, array, meaning))
     return runs
 

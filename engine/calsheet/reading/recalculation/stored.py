@@ -325,9 +325,7 @@ class _SheetReader:
     def _formula(self, element: Element, row: int, column: int) -> None:
         sheet, text, kind = self.sheet, (element.text or "").removeprefix("="), element.get("t")
         if kind in ("array", "dataTable"):
-            area = Area.named(sheet.name, element.get("ref") or Area("", row, column, row, column).name)
-            sheet.written.append(Written(area, Pattern.of(text, row, column) if text else None, array=True))
-            sheet.formulas[sheet.name, row, column] = f"={text}"
+            self._array(element.get("ref", ""), text, row, column)
             return
         above = self.copying.get(column)
         if above and above.bottom != row - 1:
@@ -349,6 +347,15 @@ class _SheetReader:
             self._close(column)
             above = self.copying[column] = _Copying(pattern, pattern.spelling(column), row, row)
         sheet.formulas[sheet.name, row, column] = f"={text or above.spelling.at(row)}"
+
+    def _array(self, extent: str, text: str, row: int, column: int) -> None:
+        anchor = Area(self.sheet.name, row, column, row, column)
+        area = Area.named(self.sheet.name, extent) if extent else anchor
+        pattern = Pattern.of(text, row, column) if text else None
+        if len(self.sheet.formulas) + area.height * area.width > 2_000_000:
+            area, pattern = anchor, None
+        self.sheet.written.append(Written(area, pattern, array=True))
+        self.sheet.formulas.update(dict.fromkeys(area.cells(), f"={text}"))
 
     def _close(self, column: int) -> None:
         if last := self.copying.pop(column, None):
