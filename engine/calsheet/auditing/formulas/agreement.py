@@ -60,7 +60,11 @@ def compare(survey: Survey, runs: list[Run]) -> Comparison:
     found.noise = _noise(survey, among(runs, differing)) if differing else {}
     for cell, result in differing.items():
         if not (agree(survey, cell, result, found.noise.get(cell, 0)) or _both_vanish(survey, cell, result)):
-            (found.wrong if _is_certain(survey, cell) else found.doubtful)[cell] = result
+            (
+                found.wrong
+                if _is_certain(survey, cell) and not _is_root_of_dust(survey, cell, result)
+                else found.doubtful
+            )[cell] = result
     return found
 
 
@@ -141,6 +145,15 @@ def _both_vanish(survey: Survey, cell: Position, result: Stored) -> bool:
 
 def _numbers(survey: Survey, cells: Iterable[Position]) -> Iterator[float]:
     return (value for value in map(survey.book.value, cells) if type(value) is float)
+
+
+def _is_root_of_dust(survey: Survey, cell: Position, result: Stored) -> bool:
+    """For points on a line STEYX is the root of a rounding error, and so has half the digits."""
+    stored = survey.book.value(cell)
+    if not (type(stored) is type(result) is float and "STEYX" in survey.run_at[cell].meaning.functions):
+        return False
+    ranges = (list(_numbers(survey, survey.book.filled(area))) for area in survey.areas_read(cell))
+    return any(abs(stored - result) <= 1e-7 * (max(each) - min(each)) for each in ranges if each)
 
 
 def _is_certain(survey: Survey, cell: Position) -> bool:

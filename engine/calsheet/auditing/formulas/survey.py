@@ -113,7 +113,10 @@ def shown(value: Stored | None, beside: Stored | None = None) -> Content:
         return Text("“{text}”", text=quoted(value or ""))
     digits = 7
     if isinstance(beside, float):
-        digits = next((each + 1 for each in range(6, 12) if f"{value:.{each}g}" != f"{beside:.{each}g}"), 15)
+        gap = abs(value - beside)
+        digits = (
+            next((each for each in range(7, 13) if gap >= abs(value) * 10.0 ** (1 - each)), 15) if gap else 7
+        )
     if digits > 12:
         return Text("{value:.15g}", value=value)
     return float(f"{value:.{digits}g}")
