@@ -89,6 +89,11 @@ def test_what_programs_honestly_differ_by_is_no_finding(audited, formula, excel)
     assert (found.checked, found.errors) == (1, ())
 
 
+def test_result_that_hangs_on_the_last_digit_is_no_error(audited):
+    found = audited({"A1": 2, "A2": 0.4, "B1": ("=MOD(A1,A2)", 0), "C1": ("=A1", 2)})
+    assert (found.errors, found.unverified) == ((), 1)
+
+
 def test_array_formula_is_checked_in_each_of_its_cells(audited):
     matrix = {"A1": 2, "B1": 1, "A2": 1, "B2": 1, "D1:E2": ("{=MINVERSE(A1:B2)}", 1), "E1": -1, "D2": -1}
     assert audited(matrix | {"E2": 2}).checked == 4

@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
 
 from calsheet.auditing.formulas.survey import Survey
 from calsheet.reading.cells import ErrorValue
@@ -20,9 +21,8 @@ from calsheet.reading.recalculation.stored import Stored
 
 # Files keep 15 to 17 digits. Statistical functions differ by their algorithms, distributions by their series.
 _ARITHMETIC, _ALGORITHM, _APPROXIMATION = 1e-12, 1e-9, 1e-6
-_PLAIN = (
-    functions.SCALAR | functions.CHOOSING | {"AVERAGE", "INDEX", "MAX", "MIN", "SUM", "SUMPRODUCT", "SUMSQ"}
-)
+_PLAIN = (functions.SCALAR - {"ROUNDDOWN", "ROUNDUP", "TRUNC"}) | functions.CHOOSING
+_PLAIN |= {"AVERAGE", "INDEX", "MAX", "MIN", "SUM", "SUMPRODUCT", "SUMSQ"}
 _DISTURBANCE, _TRIALS = 1e-12, 4
 
 
@@ -57,14 +57,15 @@ def compare(survey: Survey, runs: list[Run]) -> Comparison:
         differing = {
             cell: result for cell, result in differing.items() if not agree(survey, cell, second.get(cell))
         }
-    found.noise = _noise(survey, among(runs, differing)) if differing else {}
+    trials = _trials(survey, among(runs, differing)) if differing else {}
     for cell, result in differing.items():
-        if not (agree(survey, cell, result, found.noise.get(cell, 0)) or _both_vanish(survey, cell, result)):
-            (
-                found.wrong
-                if _is_certain(survey, cell) and not _is_root_of_dust(survey, cell, result)
-                else found.doubtful
-            )[cell] = result
+        found.noise[cell] = max((trial.noise for trial in trials.get(cell, ())), default=0)
+        if agree(survey, cell, result, found.noise[cell]) or _both_vanish(survey, cell, result):
+            continue
+        is_unsteady = _is_on_an_edge(survey, cell, trials.get(cell, [])) or _is_root_of_dust(
+            survey, cell, result
+        )
+        (found.doubtful if is_unsteady or not _is_certain(survey, cell) else found.wrong)[cell] = result
     return found
 
 
@@ -105,25 +106,51 @@ def _as_an_array(survey: Survey, runs: list[Run]) -> list[Run]:
     return translated(survey.book, (formula._replace(array=True) for formula in formulas))
 
 
-def _noise(survey: Survey, runs: list[Run]) -> dict[Position, float]:
-    """How far each result moves when its inputs move in their twelfth digit, which a cancellation magnifies.
+class _Trial(NamedTuple):
+    """A formula's result with its inputs as they are, and moved in their 14th and their 12th digit."""
 
-    A move that does not shrink with the disturbance is a jump, such as a look-up makes, and does not count.
-    """
+    still: Stored | None
+    near: Stored | None
+    far: Stored | None
+
+    @property
+    def noise(self) -> float:
+        """The larger move, which a cancellation magnifies. One that does not shrink is a jump, not noise."""
+        still, near, far = self
+        if type(still) is type(near) is type(far) is float and abs(near - still) < abs(far - still) / 10:
+            return abs(far - still)
+        return 0
+
+
+def _trials(survey: Survey, runs: list[Run]) -> dict[Position, list[_Trial]]:
+    # Comparisons and roundings are made blind to the disturbance, and truncation is not upset by growth.
     runs = translated(survey.book, runs, digits=10)
 
     def disturbed(seed: int, size: float) -> dict[Position, Stored]:
         draw = random.Random(seed).random
         return evaluate(survey.book, runs, disturb=lambda value: value * (1 + size * draw()))
 
-    still, noise = evaluate(survey.book, runs), dict[Position, float]()
-    for seed in range(_TRIALS):
-        large, small = disturbed(seed, _DISTURBANCE), disturbed(seed, _DISTURBANCE / 100)
-        for cell, base in still.items():
-            far, near = large.get(cell), small.get(cell)
-            if type(base) is type(far) is type(near) is float and abs(near - base) < abs(far - base) / 10:
-                noise[cell] = max(noise.get(cell, 0), abs(far - base))
-    return noise
+    pairs = [(disturbed(seed, _DISTURBANCE / 100), disturbed(seed, _DISTURBANCE)) for seed in range(_TRIALS)]
+    return {
+        cell: [_Trial(still, near.get(cell), far.get(cell)) for near, far in pairs]
+        for cell, still in evaluate(survey.book, runs).items()
+    }
+
+
+def _is_on_an_edge(survey: Survey, cell: Position, trials: list[_Trial]) -> bool:
+    """Whether the inputs' last digits can throw the result to the stored value, as with MOD(10, 0.1).
+
+    A look-up is always on an edge, but there all programs agree.
+    """
+    stored = survey.book.value(cell)
+    if not survey.run_at[cell].meaning.functions.isdisjoint(functions.UNLIFTED):
+        return False
+    return any(
+        abs(far - stored) < abs(still - stored) / 1000
+        if type(still) is type(far) is type(stored) is float
+        else type(far) is type(stored) is not type(still)
+        for still, _, far in trials
+    )
 
 
 def _both_vanish(survey: Survey, cell: Position, result: Stored) -> bool:
