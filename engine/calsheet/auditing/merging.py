@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import replace
 from functools import reduce
 
@@ -54,7 +54,7 @@ def _proven(finding: Finding) -> Finding:
 
 
 def _first_cause(
-    cell: Position, causes: Mapping[Position, tuple[Position, ...]], roots: set[Position]
+    cell: Position, causes: Mapping[Position, tuple[Position, ...]], roots: Set[Position]
 ) -> Position | None:
     """The root that a chain of causes starts from."""
     seen, found = {cell}, None

@@ -90,7 +90,7 @@ def test_what_programs_honestly_differ_by_is_no_finding(audited, formula, excel)
 
 
 def test_result_that_hangs_on_the_last_digit_is_no_error(audited):
-    found = audited({"A1": 2, "A2": 0.4, "B1": ("=MOD(A1,A2)", 0), "C1": ("=A1", 2)})
+    found = audited({"A1": 0.4, "B1": ("=MOD(2,A1)", 0), "C1": ("=A1", 0.4)})
     assert (found.errors, found.unverified) == ((), 1)
 
 

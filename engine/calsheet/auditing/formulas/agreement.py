@@ -23,7 +23,8 @@ from calsheet.reading.recalculation.stored import Stored
 _ARITHMETIC, _ALGORITHM, _APPROXIMATION = 1e-12, 1e-9, 1e-6
 _PLAIN = (functions.SCALAR - {"ROUNDDOWN", "ROUNDUP", "TRUNC"}) | functions.CHOOSING
 _PLAIN |= {"AVERAGE", "INDEX", "MAX", "MIN", "SUM", "SUMPRODUCT", "SUMSQ"}
-_DISTURBANCE, _TRIALS = 1e-12, 4
+# Relative. Most grow the inputs, since an index that shrinks is truncated to another.
+_DISTURBANCES = (1e-12, 1e-12, 1e-12, 1e-12, -1e-12)
 
 
 @dataclass
@@ -123,14 +124,14 @@ class _Trial(NamedTuple):
 
 
 def _trials(survey: Survey, runs: list[Run]) -> dict[Position, list[_Trial]]:
-    # Comparisons and roundings are made blind to the disturbance, and truncation is not upset by growth.
+    # Comparisons and roundings are made blind to the disturbance.
     runs = translated(survey.book, runs, digits=10)
 
     def disturbed(seed: int, size: float) -> dict[Position, Stored]:
         draw = random.Random(seed).random
         return evaluate(survey.book, runs, disturb=lambda value: value * (1 + size * draw()))
 
-    pairs = [(disturbed(seed, _DISTURBANCE / 100), disturbed(seed, _DISTURBANCE)) for seed in range(_TRIALS)]
+    pairs = [(disturbed(seed, size / 100), disturbed(seed, size)) for seed, size in enumerate(_DISTURBANCES)]
     return {
         cell: [_Trial(still, near.get(cell), far.get(cell)) for near, far in pairs]
         for cell, still in evaluate(survey.book, runs).items()
