@@ -1,5 +1,6 @@
 """Mirrors as another program sees them."""
 
+import csv
 import io
 
 import openpyxl
@@ -9,6 +10,7 @@ from calsheet.commands.mirror import mirrored
 from calsheet.language import ENGLISH
 from calsheet.reading.cells import Book, Sheet
 from calsheet.reading.files import read_book
+from calsheet.reading.recalculation import recalculated
 from tests.driving import libreoffice
 
 
@@ -30,7 +32,7 @@ def edited(content, changes=None):
     for address, value in (changes or {}).items():
         sheet, _, cell = address.partition("!")
         workbook[sheet][cell] = value
-    workbook.worksheets[0]._charts.clear()  # they would take LibreOffice longer than the formulas do
+    workbook.worksheets[0]._charts.clear()  # they would only slow LibreOffice down
     workbook.save(stream)
     return stream.getvalue()
 
@@ -39,13 +41,39 @@ def computed(content):
     return work(read_book("mirror.xlsx", content)).result
 
 
-def recalculated(contents, folder):
+# Every sheet, with its numbers unformatted. LibreOffice writes this in half the time of an xlsx file.
+_CSV = "csv:Text - txt - csv (StarCalc):44,34,76,1,,1033,false,false,false,false,false,-1"
+
+
+def by_libreoffice(contents, folder):
     """Workbooks without stored values, as LibreOffice works them in one start."""
-    paths = [folder / f"{number}.xlsx" for number in range(len(contents))]
-    for path, content in zip(paths, contents.values(), strict=True):
-        path.write_bytes(content)
-    done = libreoffice(paths, "xlsx", folder / "recalculated")
-    return {key: loaded(path.read_bytes()) for key, path in zip(contents, done, strict=True)}
+    paths = {key: folder / f"{number}.xlsx" for number, key in enumerate(contents)}
+    for key, path in paths.items():
+        path.write_bytes(contents[key])
+    libreoffice(list(paths.values()), _CSV, folder)
+    workbooks = {key: loaded(content, values=False) for key, content in contents.items()}
+    for key, workbook in workbooks.items():
+        for sheet in workbook:
+            with (folder / f"{paths[key].stem}-{sheet.title}.csv").open(encoding="utf-8", newline="") as file:
+                rows = list(csv.reader(file))
+            for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+                cell.value = _value(rows[cell.row - 1][cell.column - 1])
+    return workbooks
+
+
+def _value(text):
+    try:
+        return float(text)
+    except ValueError:
+        return {"TRUE": True, "FALSE": False}.get(text, text)
+
+
+def by_formualizer(content):
+    """A workbook as the audit's engine works it, which is much quicker."""
+    workbook = loaded(content)
+    for (sheet, row, column), value in recalculated(content).items():
+        workbook[sheet].cell(row, column).value = value
+    return workbook
 
 
 def named(workbook, key):

@@ -1,4 +1,4 @@
-"""Inputs are changed in the mirror; LibreOffice must then agree with calsheet, or the workbook must
+"""Inputs are changed in the mirror; its formulas must then agree with calsheet, or the workbook must
 object.
 """
 
@@ -7,7 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.writing.mirror.books import alarm, book, computed, edited, mirror_of, named, recalculated
+from tests.writing.mirror.books import (
+    alarm,
+    book,
+    by_formualizer,
+    by_libreoffice,
+    computed,
+    edited,
+    mirror_of,
+    named,
+)
 
 X = (1.2, 1.9, 2.9, 4.0, 4.7, 5.9)
 Y = (3.4, 4.4, 7.2, 8.5, 10.8, 13.5)
@@ -103,6 +112,20 @@ OTHERS = {
 }
 
 
+# Each workbook costs LibreOffice half a second, so it gets one for each kind of formula.
+FOR_LIBREOFFICE = (
+    "clause 6",
+    "clause 7",
+    "clause 9",
+    "Annex E",
+    "repeats",
+    "clause 11",
+    "a solver's reading",
+    "a new row",
+    "one triangle of two",
+)
+
+
 @pytest.fixture(scope="module")
 def changed():
     return {
@@ -112,13 +135,16 @@ def changed():
 
 
 @pytest.fixture(scope="module")
-def by_libreoffice(changed, tmp_path_factory):
-    return recalculated(changed, tmp_path_factory.mktemp("changes"))
+def recalculated(changed, tmp_path_factory):
+    judged = by_libreoffice(
+        {name: changed[name] for name in FOR_LIBREOFFICE}, tmp_path_factory.mktemp("changes")
+    )
+    return {name: judged.get(name) or by_formualizer(content) for name, content in changed.items()}
 
 
 @pytest.mark.parametrize("name", FOLLOWED)
-def test_the_formulas_follow_a_change_to_where_calsheet_does(name, changed, by_libreoffice):
-    workbook, result = by_libreoffice[name], computed(changed[name])
+def test_the_formulas_follow_a_change_to_where_calsheet_does(name, changed, recalculated):
+    workbook, result = recalculated[name], computed(changed[name])
     assert alarm(workbook) == ""
     for key, quantity in result.answers.items():
         # calsheet stops iterating within 1e-8 of a standard uncertainty.
@@ -126,28 +152,28 @@ def test_the_formulas_follow_a_change_to_where_calsheet_does(name, changed, by_l
 
 
 @pytest.mark.parametrize("name", ["clause 11", "clause 11 after a solver"])
-def test_evaluations_follow_their_readings_across_empty_rows(name, changed, by_libreoffice):
+def test_evaluations_follow_their_readings_across_empty_rows(name, changed, recalculated):
     for evaluation in computed(changed[name]).evaluations:
-        (sheet,) = (sheet for sheet in by_libreoffice[name] if evaluation.kind in sheet.title.lower())
+        (sheet,) = (sheet for sheet in recalculated[name] if evaluation.kind in sheet.title.lower())
         rows = [row for row in sheet.values if isinstance(row[0], int)]
         assert [row[3] for row in rows] == pytest.approx(evaluation.values, rel=1e-10)
         assert [row[6] for row in rows] == pytest.approx(evaluation.uncertainties, rel=1e-10)
 
 
 @pytest.mark.parametrize("name", NOT_FOLLOWED)
-def test_a_change_that_formulas_cannot_follow_raises_the_alarm_on_every_working_sheet(name, by_libreoffice):
-    workbook = by_libreoffice[name]
+def test_a_change_that_formulas_cannot_follow_raises_the_alarm_on_every_working_sheet(name, recalculated):
+    workbook = recalculated[name]
     assert named(workbook, "current") is False
     assert alarm(workbook).startswith("Out of date")
     assert {sheet["A1"].value for sheet in workbook if sheet.title[0].isdigit()} == {alarm(workbook)}
 
 
-def test_a_change_that_fails_the_test_is_announced(by_libreoffice):
-    assert named(by_libreoffice["rejected"], "passed") is False
-    assert "rejected" in alarm(by_libreoffice["rejected"])
+def test_a_change_that_fails_the_test_is_announced(recalculated):
+    assert named(recalculated["rejected"], "passed") is False
+    assert "rejected" in alarm(recalculated["rejected"])
 
 
-def test_a_change_that_outruns_the_spare_iterations_is_announced(by_libreoffice):
-    assert named(by_libreoffice["clause 7"], "converged") is True
-    assert named(by_libreoffice["unsettled"], "converged") is False
-    assert "not converged" in alarm(by_libreoffice["unsettled"])
+def test_a_change_that_outruns_the_spare_iterations_is_announced(recalculated):
+    assert named(recalculated["clause 7"], "converged") is True
+    assert named(recalculated["unsettled"], "converged") is False
+    assert "not converged" in alarm(recalculated["unsettled"])

@@ -6,7 +6,7 @@ from calsheet.commands.compute import work
 from calsheet.commands.mirror import mirrored
 from calsheet.language import ENGLISH
 from calsheet.published.examples import examples
-from tests.writing.mirror.books import alarm, computed, differences, edited, loaded, named, recalculated
+from tests.writing.mirror.books import alarm, by_libreoffice, computed, differences, edited, loaded, named
 
 EXAMPLES = {f"{example.standard}-{example.name}": example for example in examples()}
 each_example = pytest.mark.parametrize("name", EXAMPLES)
@@ -23,9 +23,9 @@ def mirrors(worked):
 
 
 @pytest.fixture(scope="module")
-def by_libreoffice(mirrors, tmp_path_factory):
+def recalculated(mirrors, tmp_path_factory):
     stripped = {name: edited(content) for name, content in mirrors.items()}
-    return recalculated(stripped, tmp_path_factory.mktemp("examples"))
+    return by_libreoffice(stripped, tmp_path_factory.mktemp("examples"))
 
 
 @each_example
@@ -39,7 +39,7 @@ def test_a_mirror_is_valid_input_with_the_same_result_and_warnings(name, worked,
 
 
 @each_example
-def test_libreoffice_finds_every_stored_value_from_the_formulas_alone(name, worked, mirrors, by_libreoffice):
-    assert list(differences(loaded(mirrors[name]), by_libreoffice[name]))[:5] == []
-    assert named(by_libreoffice[name], "current") is True
-    assert bool(alarm(by_libreoffice[name])) == worked[name].result.rejected
+def test_libreoffice_finds_every_stored_value_from_the_formulas_alone(name, worked, mirrors, recalculated):
+    assert list(differences(loaded(mirrors[name]), recalculated[name]))[:5] == []
+    assert named(recalculated[name], "current") is True
+    assert bool(alarm(recalculated[name])) == worked[name].result.rejected
