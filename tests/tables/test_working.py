@@ -1,8 +1,13 @@
+import pickle
+
 import numpy as np
 import pytest
 
 from calsheet.language import ENGLISH
+from calsheet.methods.fitting import data_tables
+from calsheet.methods.line import weighted
 from calsheet.tables import Shape, Working, cell, column, given, matrix, term, total
+from calsheet.tables.functions import sum_of
 from calsheet.tables.matrices import cholesky, forward_substitution, product
 from calsheet.tables.typeset import formula_of, symbol_of
 
@@ -52,3 +57,13 @@ def test_a_matrix_step_found_entry_by_entry_is_the_one_that_lapack_finds(step):
     working = Working({U: np.array([[4.0, 2, 1], [2, 5, 3], [1, 3, 6]]), right: np.array([1.0, -2, 3])})
     for index, value in np.ndenumerate(working[step]):
         assert working[cell("", step.formula.entry(step, *index))] == pytest.approx(value, abs=1e-14)
+
+
+def test_a_modules_steps_come_back_from_a_pickle_as_themselves():
+    working = pickle.loads(pickle.dumps(Working({data_tables.u_y: np.array([0.5, 0.25])})))
+    assert working[weighted.F2] == 20
+
+
+def test_other_steps_are_pickled_by_value_with_their_functions_intact():
+    working, step = pickle.loads(pickle.dumps((Working({u: np.array([0.5])}), F2)))
+    assert (working[step], step.formula.function) == (4, sum_of)

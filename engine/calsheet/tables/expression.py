@@ -9,6 +9,8 @@ from enum import Enum
 from functools import cached_property
 from typing import Any, TypeAlias
 
+from calsheet.tables.pickling import PickledByName
+
 # A float, a column or a matrix, as the step's shape says.
 Value: TypeAlias = Any
 Evaluator: TypeAlias = Callable[[Mapping["Step", Value]], Value]
@@ -103,7 +105,7 @@ class Constant(Expression):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Step(Expression):
+class Step(Expression, PickledByName):
     """A quantity with a place in a table. Without a formula it is given; without a symbol it shows its
     formula.
     """
@@ -173,7 +175,7 @@ class Operation(Expression):
 
 
 @dataclass(frozen=True, eq=False)
-class Function:
+class Function(PickledByName):
     """A function in its three forms. In the two templates ``#0``, ``#1``, ... stand for the arguments.
 
     A function that ``reduces`` takes whole columns and gives one number; any other works row by row.
