@@ -95,7 +95,7 @@ def _check_meaning(worked: Worked, inputs: Inputs) -> None:
         "own, with its headers in the first row"
     )
     try:
-        second = work(inputs.book()).result.parameters
+        second = work(inputs.book(worked.job.book)).result.parameters
     except InputError as error:
         raise OutputError(message) from error
     if first.names != second.names or not (

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from enum import IntEnum
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calsheet.errors import column_letters
 from calsheet.tables.areas import Area
@@ -88,7 +90,7 @@ class Formulas:
         self._aside = aside
         self._homes: dict[Quantity, Area] = {}
         self._named: dict[tuple[Working, Expression], Quantity] = {}
-        self.referred_to: set[Area] = set()
+        self._read: dict[Area, set[tuple[range, range]]] = defaultdict(set)
 
     def place(self, quantity: Quantity, area: Area) -> None:
         """Let formulas find a quantity here, unless it already stands elsewhere."""
@@ -96,6 +98,13 @@ class Formulas:
 
     def home(self, quantity: Quantity) -> Area | None:
         return self._homes.get(self._followed(quantity))
+
+    def read_in(self, area: Area) -> NDArray[np.bool_]:
+        """Which cells of an area the formulas so far refer to, by row and column."""
+        read = np.zeros((area.height, area.width), dtype=bool)
+        for rows, columns in self._read[area]:
+            read[rows.start : rows.stop, columns.start : columns.stop] = True
+        return read
 
     def definition(self, quantity: Quantity, area: Area) -> Quantity:
         """What an area shows: the end of the quantity's links, or the first of them that stands elsewhere.
@@ -138,8 +147,7 @@ class Formulas:
         quantity = self._followed(quantity)
         if quantity not in self._homes:
             self._homes[quantity] = self._aside(quantity)
-        self.referred_to.add(area := self._homes[quantity])
-        return area
+        return self._homes[quantity]
 
     def _as_quantity(self, node: Expression, working: Working) -> Quantity:
         if isinstance(node, Step):
@@ -199,6 +207,8 @@ class _Writer:
         i, j = (*_broadcast(index, area.shape), 0)[:2]
         if isinstance(j, _Sliding):
             raise _UnlikeRowsError
+        rows = range(i, i + (self.area.height if isinstance(i, _Sliding) else 1))
+        self.formulas._read[area].add((rows, range(j, j + 1)))
         row, letters = area.row + i + 1, column_letters(area.column + j + 1)
         if isinstance(i, _Sliding):
             return _Piece(f"{area.prefix(self.area.sheet)}{letters}{_MARK}{row}{_MARK}")
@@ -238,9 +248,13 @@ class _Writer:
                 return _Piece("0"), False
             if rows.step == columns.step == 1:
                 area = self.formulas._area(working.at(node.whole))
-                return _Piece(area.part(rows, columns, self.area.sheet)), len(rows) == 1 < len(columns)
+                return self._range(area, rows, columns), len(rows) == 1 < len(columns)
         area = self.formulas._area(self.formulas._as_quantity(node, working))
-        return _Piece(area.reference(self.area.sheet) if area.height else "0"), False
+        return self._range(area, range(area.height), range(area.width)) if area.height else _Piece("0"), False
+
+    def _range(self, area: Area, rows: range, columns: range) -> _Piece:
+        self.formulas._read[area].add((rows, columns))
+        return _Piece(area.part(rows, columns, self.area.sheet))
 
 
 def _is_bound(quantity: Quantity) -> bool:

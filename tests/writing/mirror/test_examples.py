@@ -1,12 +1,22 @@
 """Every published example, of whatever standard, through the mirror."""
 
+import numpy as np
 import pytest
 
 from calsheet.commands.compute import work
 from calsheet.commands.mirror import mirrored
 from calsheet.language import ENGLISH
 from calsheet.published.examples import examples
-from tests.writing.mirror.books import alarm, by_libreoffice, computed, differences, edited, loaded, named
+from tests.writing.mirror.books import (
+    alarm,
+    by_formualizer,
+    by_libreoffice,
+    computed,
+    differences,
+    edited,
+    loaded,
+    named,
+)
 
 EXAMPLES = {f"{example.standard}-{example.name}": example for example in examples()}
 each_example = pytest.mark.parametrize("name", EXAMPLES)
@@ -43,3 +53,24 @@ def test_libreoffice_finds_every_stored_value_from_the_formulas_alone(name, work
     assert list(differences(loaded(mirrors[name]), recalculated[name]))[:5] == []
     assert named(recalculated[name], "current") is True
     assert bool(alarm(recalculated[name])) == worked[name].result.rejected
+
+
+def nudged(content):
+    """The mirror with a small change to the last reading, or failing that to the first input's value."""
+    workbook = loaded(content)
+    sheet = next(workbook[name] for name in ("Data", "Inputs", "Observations") if name in workbook)
+    columns = [column for column in sheet.columns if isinstance(column[-1].value, int | float)]
+    column = next((column for column in columns if column[0].value.startswith("y")), columns[0])
+    value = column[-1].value
+    return edited(content, {f"{sheet.title}!{column[-1].coordinate}": value * 1.0001 + 1e-6})
+
+
+@each_example
+def test_a_changed_reading_is_followed_or_else_announced(name, mirrors):
+    content = nudged(mirrors[name])
+    workbook = by_formualizer(content)
+    if named(workbook, "current"):
+        for key, quantity in computed(content).answers.items():
+            assert np.ravel(named(workbook, key)) == pytest.approx(np.ravel(quantity.value), rel=1e-7), key
+    else:
+        assert any("not formulas" in str(sheet["A2"].value) for sheet in workbook)

@@ -7,7 +7,7 @@ workbook means to calsheet just what the original did, and nothing can be counte
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from calsheet.errors import InputError
@@ -71,9 +71,10 @@ class Inputs:
     def sheet(self, block: Term) -> Carried:
         return next(sheet for sheet in self.sheets if sheet.name == block.name)
 
-    def book(self) -> Book:
-        """The sheets as the reader will find them."""
-        return Book(self.file, tuple(Sheet.of(self.file, sheet.name, sheet.rows) for sheet in self.sheets))
+    def book(self, source: Book) -> Book:
+        """The sheets as the reader will find them, with the files that lie beside their source."""
+        sheets = tuple(Sheet.of(self.file, sheet.name, sheet.rows) for sheet in self.sheets)
+        return replace(source, sheets=sheets)
 
 
 def carried(job: Job, settings: Sequence[Pair], particulars: Sequence[Pair], language: Language) -> Inputs:

@@ -81,7 +81,7 @@ def _name(pages: Pages, number: int, group: list[Table]) -> str:
 
 def lay_out(page: Page, table: Table, *, alone: bool = False) -> list[Slot]:
     """Write all of a table but its numbers, from the page's first free row on."""
-    slots = []
+    slots: list[Slot] = []
     if table.note:
         page.prose(table.note, REMARK)
     if table.layout.columns:

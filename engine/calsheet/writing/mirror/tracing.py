@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from calsheet.arrays import Array
-from calsheet.language import ENGLISH
+from calsheet.language import ENGLISH, Content
 from calsheet.methods.fitting.effects import SIGNS, Effect
 from calsheet.methods.fitting.effects_block import NAME, UNCERTAINTY
 from calsheet.reading.headers import unit_under
@@ -23,6 +23,7 @@ from calsheet.tables.expression import Constant
 from calsheet.tables.matrices import stack
 from calsheet.tables.typeset import symbol_of
 from calsheet.writing.mirror import derivations
+from calsheet.writing.mirror.correlations import labelled
 from calsheet.writing.mirror.derivations import Contribution, TypedColumns
 from calsheet.writing.mirror.inputs import Carried, Extent, Inputs
 
@@ -33,6 +34,7 @@ class Sources:
     def __init__(self, inputs: Inputs) -> None:
         self._values: dict[Step, Array] = {}
         self._taken: set[Expression] = set()
+        self._sheets = inputs.sheets
         self.working = Working(self._values)
         self.areas: dict[Step, Area] = {}
         self._tables = [
@@ -50,24 +52,36 @@ class Sources:
             sizes = _sizes(inputs.effects, inputs.sheet(EFFECTS), listed, self.working)
             data.effects += map(self._contribution, inputs.effects, sizes, range(1, len(sizes) + 1))
 
-    def trace(self, quantity: Quantity, sheets: Sequence[str], *, by_name: bool = True) -> Quantity | None:
-        """The same numbers as a quantity of these sheets. Without ``by_name`` any header will do, provided
-        that just one column which is not yet taken has the numbers.
-        """
+    def by_name(self, quantity: Quantity, sheets: Sequence[str]) -> Quantity | None:
+        """The same numbers as a quantity of these sheets, under the quantity's own name."""
         values = quantity.working.array(quantity.step)
         name = ENGLISH.plain(symbol_of(quantity.step))
-        tables = [table for table in self._tables if table.sheet in sheets]
         if values.ndim == 2:
             ways = list(self._matrix_ways(name))
-        elif by_name:
-            ways = [way for table in tables for way in table.ways(name)]
         else:
-            ways = [step for table in tables for step in table.steps.values() if step not in self._taken]
+            ways = [way for table in self._tables if table.sheet in sheets for way in table.ways(name)]
         found = [(way, step) for way in ways if (step := self._agreeing(way, values))]
-        if not found or (len(found) > 1 and not by_name):
-            return None
         # Of two like tables of readings, the second evaluation is of the second.
-        way, step = min(found, key=lambda pair: self._taken.issuperset(pair[0].steps()))
+        return self._take(*min(found, key=lambda pair: self._is_taken(pair[0]))) if found else None
+
+    def by_numbers(self, quantity: Quantity, sheet: str, labels: Sequence[Content]) -> Quantity | None:
+        """The same numbers under another name, provided that just one column or matrix left has them."""
+        values = quantity.working.array(quantity.step)
+        ways: list[Expression] = []
+        if values.ndim == 1:
+            ways += [step for table in self._tables if table.sheet == sheet for step in table.steps.values()]
+        elif typed := self._matrices.get(sheet):
+            cells = next(carried for carried in self._sheets if carried.name == sheet)
+            ways.append(labelled(typed, self.areas[typed], cells, labels) if labels else typed)
+        found = [
+            (way, step) for way in ways if not self._is_taken(way) and (step := self._agreeing(way, values))
+        ]
+        return self._take(*found[0]) if len(found) == 1 else None
+
+    def _is_taken(self, way: Expression) -> bool:
+        return self._taken.issuperset(way.steps())
+
+    def _take(self, way: Expression, step: Step) -> Quantity:
         self._taken.update(way.steps())
         return self.working.at(step)
 
@@ -131,7 +145,7 @@ class Sources:
         stated = list(self._completed(key))
         if key.startswith("U") and (B := self._matrices.get("B" + key[1:])):
             stated.append(derivations.from_factor(B))
-        if key in ("U_x", "U_y"):
+        if key in ("U_x", "U_y") and any(table.sheet == DATA.name for table in self._tables):
             data, variable = self._table(DATA.name), key[-1]
             for u in data.stated_uncertainties(variable):
                 stated += [derivations.from_correlations(R, u) for R in self._completed(f"R_{variable}")]

@@ -24,7 +24,7 @@ from calsheet.writing.mirror.pages import AMBER, CAPTION, REMARK, Page, Pages, S
 from calsheet.writing.mirror.step_pages import ALARM_ROW, PASTED_ROW, lay_out, step_pages, working_page
 from calsheet.writing.mirror.summary import Summary, show_status
 from calsheet.writing.mirror.tracing import Sources
-from calsheet.writing.mirror.watch import watch_page
+from calsheet.writing.mirror.watch import Followed, watch_page
 from calsheet.writing.step_grids import caption_of
 
 MOST_CELLS = 2_000_000
@@ -91,13 +91,16 @@ class _Mirror:
         self._trace(at_points, self.of_data)
 
     def _trace(self, tables: Sequence[Table], sheets: Sequence[str]) -> None:
-        for quantity in _bound(tables):
-            if np.ndim(quantity.value) and (found := self.sources.trace(quantity, sheets)):
+        unknown = [quantity for quantity in _bound(tables) if np.ndim(quantity.value)]
+        for quantity in unknown:
+            if found := self.sources.by_name(quantity, sheets):
                 self.stand_ins[quantity] = found
-        for table in tables:
-            for quantity in map(table.working.at, table.layout.columns if table.layout.block else ()):
-                untraced = quantity in _bound([table]) and quantity not in self.stand_ins
-                if untraced and (found := self.sources.trace(quantity, [table.layout.block], by_name=False)):
+        for table in (table for table in tables if table.layout.block):
+            for quantity in map(table.working.at, table.layout.steps):
+                untraced = quantity in unknown and quantity not in self.stand_ins
+                if untraced and (
+                    found := self.sources.by_numbers(quantity, table.layout.block, table.labels)
+                ):
                     self.stand_ins[quantity] = found
 
     def write(self) -> None:
@@ -166,25 +169,28 @@ class _Mirror:
 
     def _is_constant(self, quantity: Quantity) -> bool:
         """Whether pasted numbers hold whatever the readings are, as a start value or unit weights do."""
-        if quantity.working is self.sources.working and quantity.step.formula is None:
+        working, step = quantity
+        if step not in working.given:
+            return False
+        if working is self.sources.working:
             return True
-        if quantity.step not in quantity.working.given or any(
-            table.working is quantity.working and (table.solved or table.layout.block)
-            for table in self.result.tables
+        tables = [table for table in self.result.tables if table.working is working]
+        showing = [table for table in tables if step in table.layout.steps]
+        values = working.array(step)
+        if any(
+            table.solved or (table.layout.block and (showing or values.ndim)) for table in showing or tables
         ):
             return False
-        steps = np.diff(quantity.working.array(quantity.step).ravel())
-        return bool(np.all(steps == 0) or np.all(steps == 1))
+        # Numbers that no method marked as a solver's are still distrusted, unless they are alike or count up.
+        return {*np.diff(values.ravel()).tolist()} in (set(), {0}, {1})
 
-    def _followed(self, frozen: Mapping[Slot, Quantity]) -> list[Area]:
+    def _followed(self, frozen: Mapping[Slot, Quantity]) -> Followed:
         """The inputs that may be changed. Pasted values may rest on any input that comes before them."""
-        used = [area for area in self.sources.areas.values() if area in self.formulas.referred_to]
-        if not frozen:
-            return used
         evaluating = {table.working for table in self.evaluation_tables}
         if any(quantity.working in evaluating for quantity in frozen.values()):
-            return []
-        return [area for area in used if area.sheet == EVALUATE.name]
+            return {}
+        areas = (area for area in self.sources.areas.values() if not frozen or area.sheet == EVALUATE.name)
+        return {area: self.formulas.read_in(area) for area in areas}
 
     def _alarms(self, status: str, value: str, with_pasted: set[Page]) -> None:
         for page in self.working_pages:
