@@ -1,0 +1,1 @@
+"""JCGM 102: measurement models with any number of outputs."""

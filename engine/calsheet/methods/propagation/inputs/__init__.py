@@ -1,0 +1,1 @@
+"""What is known of the input quantities (5.3)."""
