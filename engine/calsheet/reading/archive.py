@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import zipfile
 import zlib
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from contextlib import contextmanager
 from struct import error as struct_error
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
@@ -20,9 +20,9 @@ DAMAGED = Text(
 )
 PROTECTED = Text("the file is protected by a password; save a copy without one")
 
-_CHUNK = 1 << 14
+_CHUNK = 1 << 16
 # No row or text of a real sheet comes near this, and each is held in memory whole.
-_LONGEST_ELEMENT = 16 * limits.MEGABYTE
+LONGEST_ELEMENT = 8 * limits.MEGABYTE
 _DOCTYPES = tuple("<!DOCTYPE".encode(encoding) for encoding in ("ascii", "utf-16-le", "utf-16-be"))
 
 
@@ -87,48 +87,51 @@ class Archive:
             )
             raise InputError(message)
 
-    def read(self, part: str) -> bytes:
-        return self._zip.read(self.parts[part])
-
-    def chunks(self, part: str, size: int = _CHUNK) -> Iterator[bytes]:
+    def chunks(self, part: str) -> Iterator[bytes]:
         with self._zip.open(self.parts[part]) as stream:
-            while chunk := stream.read(size):
+            while chunk := stream.read(_CHUNK):
                 yield chunk
 
     def elements(self, part: str, wanted: Container[str], opening: Container[str] = ()) -> Iterator[Element]:
-        """The wanted elements of a part, each whole; and those named in ``opening`` as soon as they open,
-        for their attributes. Nothing else is kept.
-        """
-        parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
-        path: list[Element] = []
-        held, pending, tail = None, 0, b""
-        for chunk in self.chunks(part):
-            pending += len(chunk)
-            if pending > _LONGEST_ELEMENT or any(doctype in tail + chunk for doctype in _DOCTYPES):
-                raise InputError(DAMAGED)
-            tail = chunk[-20:]
-            parser.feed(chunk)
-            events: Iterator[tuple[str, Element]] = parser.read_events()  # type: ignore[assignment]
-            for event, element in events:
-                if event == "start":
-                    path.append(element)
-                    if len(path) > limits.XML_DEPTH:
-                        raise InputError(_TOO_DEEP)
-                    if held is None:
-                        if (tag := local(element)) in wanted:
-                            held = element
-                        elif tag in opening:
-                            yield element
-                    continue
-                path.pop()
-                if element is held:
-                    held = None
-                    yield element
-                if held is None and path:
-                    pending = 0
-                    del path[-1][0]
-        if tail:
-            parser.close()
+        return elements(self.chunks(part), wanted, opening)
+
+
+def elements(
+    chunks: Iterable[bytes], wanted: Container[str], opening: Container[str] = ()
+) -> Iterator[Element]:
+    """The wanted elements of a document, each whole; and those named in ``opening`` as soon as they open,
+    for their attributes. Nothing else is kept.
+    """
+    parser: XMLPullParser[Element] = XMLPullParser(("start", "end"))
+    path: list[Element] = []
+    held, pending, tail = None, 0, b""
+    for chunk in chunks:
+        pending += len(chunk)
+        if pending > LONGEST_ELEMENT or any(doctype in tail + chunk for doctype in _DOCTYPES):
+            raise InputError(DAMAGED)
+        tail = chunk[-20:]
+        parser.feed(chunk)
+        events: Iterator[tuple[str, Element]] = parser.read_events()  # type: ignore[assignment]
+        for event, element in events:
+            if event == "start":
+                path.append(element)
+                if len(path) > limits.XML_DEPTH:
+                    raise InputError(_TOO_DEEP)
+                if held is None:
+                    if (tag := local(element)) in wanted:
+                        held = element
+                    elif tag in opening:
+                        yield element
+                continue
+            path.pop()
+            if element is held:
+                held = None
+                yield element
+            if held is None and path:
+                pending = 0
+                del path[-1][0]
+    if tail:
+        parser.close()
 
 
 _TOO_DEEP = Text(

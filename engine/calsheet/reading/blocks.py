@@ -4,20 +4,27 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
-from calsheet.reading.cells import Book, Cell, Sheet, Value
-from calsheet.reading.numbers import looks_numeric
-from calsheet.reading.terms import Term
-from calsheet.reading.vocabulary import BLOCKS, GUIDE, MODEL
+from calsheet.reading.cells import Book, Cell, Rows, Sheet, Value, is_entry
+from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty
+from calsheet.reading.terms import Term, normal
+from calsheet.reading.vocabulary import BLOCKS, CERTIFICATE, CORRELATIONS, GUIDE, MATRICES, MODEL, SETTINGS
 
 _FAR = 1 << 30
+_NO_HEADING = Heading("")
+_MATRICES = frozenset(MATRICES.values())
+# How far below its title a range may begin, and how wide a gap before a column of uncertainties may be.
+_REACH = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """A rectangle of a sheet, less the titled ranges that lie in it."""
+    """A rectangle of a sheet, less the titled ranges that lie in it. ``heading`` is what its title says."""
 
     sheet: Sheet
     place: Place
@@ -26,32 +33,57 @@ class Block:
     left: int = 1
     right: int = _FAR
     holes: tuple[Block, ...] = ()
+    heading: Heading = _NO_HEADING
 
     @property
     def titled(self) -> bool:
         return bool(self.place.row)
 
     def covers(self, row: int, column: int) -> bool:
+        """Whether a cell is in the rectangle, or is the title."""
         return (self.place.row or self.top) <= row <= self.bottom and self.left <= column <= self.right
+
+    @cached_property
+    def cells(self) -> Rows:
+        if (self.top, self.bottom, self.left, self.right, self.holes) == (1, _FAR, 1, _FAR, ()):
+            return self.sheet.rows
+        within = ((row, cells) for row, cells in self.sheet.rows.items() if self.top <= row <= self.bottom)
+        return {row: kept for row, cells in within if (kept := self._within(row, cells))}
+
+    @cached_property
+    def words(self) -> dict[int, dict[int, str]]:
+        """The texts that are no numbers."""
+        return {
+            row: kept
+            for row, texts in self.sheet.words.items()
+            if row in self.cells
+            and (kept := {at: text for at, text in texts.items() if at in self.cells[row]})
+        }
+
+    def _within(self, row: int, cells: dict[int, Value]) -> dict[int, Value]:
+        if next(iter(cells)) < self.left or next(reversed(cells)) > self.right:
+            cells = {at: value for at, value in cells.items() if self.left <= at <= self.right}
+        for hole in self.holes:
+            if hole.covers(row, hole.left):
+                cells = {at: value for at, value in cells.items() if not hole.left <= at <= hole.right}
+        return cells
 
     def rows(self) -> Iterator[tuple[int, dict[int, Value]]]:
         """The rows that hold anything, each with its number."""
-        whole = self.left == 1 and self.right == _FAR and not self.holes
-        for row, cells in self.sheet.rows.items():
-            if row > self.bottom:
-                return
-            if row >= self.top and (kept := cells if whole else self._within(row, cells)):
-                yield row, kept
-
-    def _within(self, row: int, cells: dict[int, Value]) -> dict[int, Value]:
-        return {
-            column: value
-            for column, value in cells.items()
-            if self.left <= column <= self.right and not any(hole.covers(row, column) for hole in self.holes)
-        }
+        return iter(self.cells.items())
 
     def cell(self, row: int, column: int) -> Cell:
         return self.sheet.cell(row, column)
+
+    def turned(self) -> Block:
+        return Block(self.sheet.turn(self.rows()), self.place, heading=self.heading)
+
+
+class _Title(NamedTuple):
+    row: int
+    column: int
+    term: Term
+    heading: Heading
 
 
 def find_block(book: Book, term: Term) -> Block | None:
@@ -60,59 +92,135 @@ def find_block(book: Book, term: Term) -> Block | None:
     for sheet in book.sheets:
         if GUIDE.matches(sheet.name):
             continue
-        titles = _titles(sheet, (*BLOCKS, term))
-        own = [_under(sheet, title, titles) for title in titles if term.matches(sheet.value(*title))]
-        found += own or ([untitled_part(sheet)] if term.matches(sheet.name) else [])
-    found = [block for block in found if any(block.rows())]
+        titles = _titles(sheet, term)
+        own = [_under(sheet, title, titles) for title in titles if title.term.keys == term.keys]
+        own = [block for block in own if block.cells]
+        if not own and (heading := named(sheet.name, term)):
+            own = [untitled_part(sheet, heading)]
+        found += [block for block in own if block.cells]
     if len(found) > 1:
         message = Text("this is a second “{name}” block; keep one and rename the other", name=term.name)
         raise InputError(message, found[1].place)
     return found[0] if found else None
 
 
-def untitled_part(sheet: Sheet) -> Block:
+def untitled_part(sheet: Sheet, heading: Heading = _NO_HEADING) -> Block:
     """All of a sheet that belongs to no titled range."""
-    titles = _titles(sheet, BLOCKS)
-    holes = tuple(_under(sheet, title, titles) for title in titles)
-    return Block(sheet, Place(sheet.file, sheet.name), holes=holes)
+    return Block(sheet, Place(sheet.file, sheet.name), holes=tuple(titled_ranges(sheet)), heading=heading)
 
 
-def _titles(sheet: Sheet, terms: tuple[Term, ...]) -> list[tuple[int, int]]:
+def outside_blocks(book: Book) -> list[Block]:
+    """All of a book that belongs to no block."""
+    others = [sheet for sheet in book.sheets if not any(named(sheet.name, term) for term in BLOCKS)]
+    return [untitled_part(sheet) for sheet in others]
+
+
+def titled_ranges(sheet: Sheet, *terms: Term) -> list[Block]:
+    """The ranges under these titles, or under any."""
+    titles = _titles(sheet)
+    return [_under(sheet, title, titles) for title in titles if title.term in (terms or BLOCKS)]
+
+
+def named(text: str, term: Term) -> Heading | None:
+    """The heading, if a sheet's name or a title names the block. That of a matrix may have a unit."""
+    if term not in _MATRICES:
+        return Heading(text) if term.matches(text) else None
+    heading = heading_under(text, term)
+    return heading if heading and (heading.is_certain or term.matches(text)) else None
+
+
+_KNOWN_TITLES = WeakKeyDictionary[Sheet, list[_Title]]()
+
+
+def _titles(sheet: Sheet, term: Term | None = None) -> list[_Title]:
     """Cells that name a block and have nothing beside them, which tells a title from a header."""
-    return [
-        (row, column)
-        for row, column in sheet.lone_texts
-        for term in set(terms)
-        if term.matches(sheet.value(row, column)) and not (term is MODEL and _in_list(sheet, row, column))
-    ]
+    if sheet not in _KNOWN_TITLES:
+        _KNOWN_TITLES[sheet] = [title for known in BLOCKS for title in _titled(sheet, known)]
+    is_new = term is not None and all(term.keys != known.keys for known in BLOCKS)
+    return _KNOWN_TITLES[sheet] + (_titled(sheet, term) if term and is_new else [])
 
 
-def _in_list(sheet: Sheet, row: int, column: int) -> bool:
-    # “Model” is also a certificate's key, and its value may be left empty.
-    above = sheet.value(row - 1, column)
-    return isinstance(above, str) and not looks_numeric(above)
+def _titled(sheet: Sheet, term: Term) -> list[_Title]:
+    found = []
+    for row, column in sheet.lone_texts:
+        text = sheet.words[row][column]
+        if term in _MATRICES and text[0] not in "UVRBuvrb":
+            continue
+        if (heading := named(text, term)) and _stands_as_title(sheet, _Title(row, column, term, heading)):
+            found.append(_Title(row, column, term, heading))
+            if len(found) > 8:
+                break  # two are an error already
+    return found
 
 
-def _under(sheet: Sheet, title: tuple[int, int], titles: list[tuple[int, int]]) -> Block:
-    """The range under a title: as wide as its first run of rows, and down to the next title."""
-    title_row, column = title
-    top = next(
-        (row for row in range(title_row + 1, title_row + 4) if _near(sheet, row, column)), title_row + 1
+def _stands_as_title(sheet: Sheet, title: _Title) -> bool:
+    above = sheet.value(title.row - 1, title.column)
+    is_in_list = above is not None and not is_entry(above)
+    if title.term is MODEL:
+        # “Model” is also a certificate's key, and its value may be left empty.
+        return not (is_in_list or CERTIFICATE.matches(sheet.name))
+    if title.term not in _MATRICES:
+        return True
+    # “u(y)” apart from its table is still a header, and “V” under a header is a unit.
+    name = title.heading.name
+    if name.startswith("u(") or (len(normal(name)) == 1 and (is_in_list or name.islower())):
+        return False
+    top = _top(sheet, title)
+    numbers = max(
+        sum(is_entry(sheet.value(row, at)) for at in range(title.column, title.column + 3))
+        for row in range(top, top + _REACH + 1)
     )
-    left, right, row = column, column, top
-    while _near(sheet, row, column) or any(left <= at <= right for at in sheet.rows.get(row, ())):
-        if any(other[0] == row and left <= other[1] <= right for other in titles):
-            break
-        cells = sheet.rows[row]
-        while left - 1 in cells:
-            left -= 1
-        while right + 1 in cells and (title_row, right + 1) not in titles:
-            right += 1
-        row += 1
-    below = (other[0] for other in titles if other[0] > title_row and left <= other[1] <= right)
-    return Block(sheet, Place(sheet.file, sheet.name, *title), top, min(below, default=_FAR) - 1, left, right)
+    return numbers > (0 if name.startswith("B") else 1)
 
 
-def _near(sheet: Sheet, row: int, column: int) -> bool:
+def _top(sheet: Sheet, title: _Title) -> int:
     # The corner of a labelled matrix is empty, so the cell to its right counts too.
-    return sheet.value(row, column) is not None or sheet.value(row, column + 1) is not None
+    rows = range(title.row + 1, title.row + _REACH + 1)
+    near = (title.column, title.column + 1)
+    return next((row for row in rows if any(at in sheet.rows.get(row, ()) for at in near)), rows[0])
+
+
+def _under(sheet: Sheet, title: _Title, titles: list[_Title]) -> Block:
+    """The range under a title: as wide as its first rows and its later headers, and down to the next title.
+
+    A matrix ends sooner, where words follow a gap.
+    """
+    is_matrix = title.term in _MATRICES or title.term is CORRELATIONS
+    is_table = not is_matrix and title.term not in (SETTINGS, CERTIFICATE)
+    others = {(other.row, other.column) for other in titles if other is not title}
+    walls = {column for row, column in others if row == title.row}
+    top, left, right = _top(sheet, title), title.column, sheet.span(title.row, title.column).right
+    bottom, previous, has_begun, is_first_run = _FAR, top - 1, False, True
+    title_rows = {row for row, _ in others}
+    for row, cells in sheet.rows.items():
+        if row < top:
+            continue
+        inside = [value for at, value in cells.items() if left <= at <= right + (row == top)]
+        if not inside:
+            continue
+        follows_gap, previous = row > previous + 1, row
+        has_numbers = any(map(is_entry, inside))
+        if (row in title_rows and any(at_row == row and left <= at <= right for at_row, at in others)) or (
+            is_matrix and has_begun and follows_gap and not has_numbers
+        ):
+            bottom = row - 1
+            break
+        is_first_run = is_first_run and not (has_begun and follows_gap)
+        if is_first_run or (is_table and not has_numbers):
+            while left - 1 in cells and left - 1 not in walls:
+                left -= 1
+            right = _right_end(sheet, row, right, walls, is_table)
+        has_begun = has_begun or has_numbers or (not is_matrix and left < right)
+    place = Place(sheet.file, sheet.name, title.row, title.column)
+    return Block(sheet, place, top, bottom, left, right, heading=title.heading)
+
+
+def _right_end(sheet: Sheet, row: int, right: int, walls: set[int], is_table: bool) -> int:
+    cells, words = sheet.rows[row], sheet.words.get(row, {})
+    while True:
+        right = max(right, sheet.span(row, right).right)
+        step = next((step for step in range(1, _REACH + 1) if right + step in cells), 0)
+        is_own = step == 1 or (is_table and looks_like_uncertainty(words.get(right + step, "")))
+        if not (step and is_own) or walls.intersection(range(right + 1, right + step + 1)):
+            return right
+        right += step

@@ -1,36 +1,59 @@
-"""A block read as a table: a row of headers, and columns under them."""
+"""A table as columns of numbers and texts, each in a known unit."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from calsheet.arrays import Array
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
 from calsheet.reading.blocks import Block
-from calsheet.reading.cells import Cell, Value
-from calsheet.reading.headers import looks_like_uncertainty, readings, unit_under
-from calsheet.reading.numbers import looks_numeric
-from calsheet.reading.terms import Term, normal
+from calsheet.reading.body import is_counter
+from calsheet.reading.cells import Cell
+from calsheet.reading.headers import (
+    Heading,
+    heading_under,
+    looks_like_uncertainty,
+    numbered_heading,
+    own_heading,
+)
+from calsheet.reading.scaling import conversion, relative_power, scaled
+from calsheet.reading.terms import Term
+from calsheet.reading.vocabulary import COVERAGE_FACTOR
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
+    """Column ``at`` of a block. Its numbers come in ``unit``, which is ``shift`` powers of ten from the
+    unit that its heading gives.
+    """
+
     block: Block
     head: Cell
     rows: Sequence[int]
+    at: int
+    heading: Heading
     unit: str = ""
+    shift: int = 0
+    warnings: list[Text] = field(default_factory=list)
 
     @property
     def header(self) -> str:
         return self.head.text()
 
+    @property
+    def coverage_factor(self) -> float | None:
+        """The k of a header such as ``U(y) (k = 2)``."""
+        return self.heading.coverage_factor
+
     def cell(self, index: int) -> Cell:
-        return self.block.cell(self.rows[index], self.head.place.column)
+        return self.block.cell(self.rows[index], self.at)
 
     def place(self, *index: int) -> Place:
         """Where an entry stands, or without an index the header."""
@@ -39,35 +62,108 @@ class Column:
     def cells(self) -> Iterator[Cell]:
         return map(self.cell, range(len(self.rows)))
 
-    def numbers(self) -> Array:
-        return np.array([cell.number() for cell in self.cells()], dtype=np.float64)
-
-    def optional_numbers(self) -> Array:
-        """The numbers, with NaN for an empty cell."""
-        return np.array([np.nan if cell.value is None else cell.number() for cell in self.cells()])
-
     def texts(self) -> list[str]:
         return [cell.text() for cell in self.cells()]
 
-    def uncertainties(self, of: Column) -> Array:
-        """The numbers as uncertainties of another column, in that column's unit. An empty cell gives NaN."""
+    def in_unit(self, unit: str, *, difference: bool = False) -> Column:
+        """The same column converted by its SI prefix. One that states no unit is taken to be in this one."""
+        power = conversion(self.unit, unit, self.head.place, difference=difference)
+        return replace(self, unit=unit or self.unit, shift=self.shift + power)
+
+    def numbers(self) -> Array:
         values = self.optional_numbers()
-        if self.unit == "%" and of.unit != "%":
-            return values * np.abs(of.optional_numbers()) / 100
-        if self.unit and of.unit and self.unit != of.unit:
-            raise self.head.error(
-                Text(
-                    "the unit {unit} differs from the values' {other}; use one unit",
-                    unit=self.unit,
-                    other=of.unit,
-                )
+        for index in np.flatnonzero(np.isnan(values))[:1].tolist():
+            self.cell(index).number()
+        return values
+
+    def optional_numbers(self) -> Array:
+        """The numbers, with NaN for an empty cell. 45 % is 0.45, unless the unit is the per cent."""
+        values, per_cent = self._typed
+        if per_cent.any() and "%" not in self.unit:
+            is_spread = looks_like_uncertainty(self.header) and not re.match("r|corr", self.header)
+            if is_spread or self.unit:
+                self.cell(int(per_cent.argmax())).number()
+            values = np.where(per_cent, values / 100, values)
+        return self._finite(scaled(values, self.heading.power + self.shift).copy())
+
+    def uncertainties(self, of: Column) -> Array:
+        """The numbers as standard uncertainties of another column, in that column's unit.
+
+        An empty cell gives NaN. Those in per cent are relative, unless the values are in per cent too.
+        """
+        typed, per_cent = self._typed
+        own, unit = scaled(typed, self.heading.power), self.heading.unit
+        # Values that are shown in per cent, with no unit, are fractions.
+        fractions = of._typed[1] & ("%" not in of.unit)
+        power = relative_power(unit, of.unit)
+        if power is not None:
+            u: Array = scaled(own, power) * self._base(of, fractions & (unit == "%"))
+        elif unit or self.heading.power or (per_cent | np.isnan(typed)).all():
+            u = scaled(own, self._conversion(of))
+        elif of.heading.power:
+            message = Text(
+                "“{other}” has a power of ten and this header has none; give it its own, or a unit",
+                other=of.header,
             )
+            raise self.head.error(message)
+        else:
+            u = scaled(own, of.shift)
+        if per_cent.any() and "%" not in of.unit and power != -2:
+            u = np.where(per_cent, typed / 100 * self._base(of, fractions), u)
+        return self._finite(u / (self.coverage_factor or 1.0))
+
+    @staticmethod
+    def _base(of: Column, fractions: NDArray[np.bool_]) -> Array:
+        return np.where(fractions, 1.0, np.abs(of.optional_numbers()))
+
+    def _conversion(self, of: Column) -> int:
+        unit = self.heading.unit
+        if not unit:
+            return of.shift
+        if unit == "%":
+            return 0
+        if not of.unit:
+            message = Text(
+                "“{header}” has a unit and “{other}” has none; give both their units",
+                header=self.header,
+                other=of.header,
+            )
+            if "%" in unit:
+                raise self.head.error(message)
+            self.warnings.append(
+                self.place().says(Text("{problem}. They are taken to be alike", problem=message))
+            )
+        return conversion(unit, of.unit, self.head.place, difference=True)
+
+    @cached_property
+    def _typed(self) -> tuple[Array, NDArray[np.bool_]]:
+        """The numbers as they stand, and which of them have a per cent sign."""
+        if self.heading.doubt and self.heading.is_unclear:
+            raise self.head.error(self.heading.doubt)
+        if self.heading.doubt:
+            self.warnings.append(self.place().says(self.heading.doubt))
+        cells = self.block.sheet.rows
+        values = [cells[row].get(self.at) for row in self.rows]
+        per_cent = np.zeros(len(values), dtype=np.bool_)
+        for index, value in enumerate(values):
+            if value is not None and (type(value) is not float or value - value):
+                cell = self.cell(index)
+                shown = cell.per_cent()
+                values[index], per_cent[index] = (cell.number(), False) if shown is None else (shown, True)
+        return np.array(values, dtype=np.float64), per_cent
+
+    def _finite(self, values: Array) -> Array:
+        for index in np.flatnonzero(np.isinf(values))[:1].tolist():
+            raise self.cell(index).error(Text("the number is too large to compute with"))
         return values
 
 
 @dataclass(eq=False)
 class Columns:
-    """A table. It remembers which columns were asked for, so that none is overlooked in silence."""
+    """A table. It remembers which columns were asked for, so that none is overlooked in silence.
+
+    By a term's name, ``units`` has the unit that its column is wanted in, and ``aliases`` a further header.
+    """
 
     block: Block
     header_row: int
@@ -75,24 +171,32 @@ class Columns:
     rows: list[int]
     warnings: list[Text] = field(default_factory=list)
     used: set[int] = field(default_factory=set)
+    units: dict[str, str] = field(default_factory=dict)
+    aliases: dict[str, Term] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @property
     def place(self) -> Place:
-        return self.block.cell(self.header_row, min(self.headers)).place
+        return self.block.sheet.place(self.header_row, min(self.headers))
 
     def get(self, term: Term) -> Column | None:
         """The column under this term. One that is wholly empty counts as absent."""
         found = self.all(term)
         if len(found) > 1:
             raise found[1].head.error(Text("this is a second “{name}” column; keep one", name=term.name))
+        stated = (own_heading(self.headers[at]).coverage_factor for at in self.used)
+        if found and term is COVERAGE_FACTOR and any(stated):
+            raise found[0].head.error(Text("k is given both here and in a header; keep one"))
         return found[0] if found else None
 
     def all(self, term: Term) -> list[Column]:
-        units = ((at, unit_under(header, term)) for at, header in self.headers.items())
-        return [self._take(at, unit) for at, unit in units if unit is not None and self._filled(at)]
+        alias, found = self.aliases.get(term.name, term), []
+        for at, header in self.headers.items():
+            if (heading := heading_under(header, term) or heading_under(header, alias)) and self._filled(at):
+                found.append(self._take(at, heading, self.units.get(term.name, "")))
+        return found
 
     def require(self, term: Term) -> Column:
         if column := self.get(term):
@@ -100,57 +204,57 @@ class Columns:
         message = Text(
             "a column “{name}” with values is needed; the headers found are: {headers}",
             name=term.name,
-            headers=list(self.headers.values()),
+            headers=list(self.headers.values())[:30],
         )
         raise InputError(message, self.place)
 
     def numbered(self, letter: str) -> list[Column]:
-        """The columns ``y1``, ``y2``, ... for the letter ``y``, in the order of their numbers."""
-        found = {}
+        """The columns ``y1``, ``y2``, ... for the letter ``y``, in the order of their numbers.
+
+        Those of y are readings of one quantity, and come in one unit; those of x are different factors.
+        """
+        found: dict[int, Column] = {}
         for at, header in self.headers.items():
-            for name, unit in readings(header):
-                if (match := re.fullmatch(rf"{letter}([0-9]{{1,6}})", normal(name))) and self._filled(at):
-                    found[int(match[1]), at] = self._take(at, unit)
-                    break
-        return [found[key] for key in sorted(found)]
+            if (numbered := numbered_heading(header, letter)) and self._filled(at):
+                column = self._take(at, numbered[1])
+                if found.setdefault(numbered[0], column) is not column:
+                    name = f"{letter}{numbered[0]}"
+                    raise column.head.error(Text("this is a second “{name}” column; keep one", name=name))
+        columns = [found[number] for number in sorted(found)]
+        if letter != "y":
+            return columns
+        unit = self.units.get(letter) or next((column.unit for column in columns if column.unit), "")
+        return [column.in_unit(unit) for column in columns]
 
     def every(self) -> list[Column]:
-        """All the columns, for a table whose headers are the user's own names."""
-        return [self._take(at, list(readings(header))[-1][1]) for at, header in self.headers.items()]
+        """All the columns but one of row numbers, for a table whose headers are the user's own names."""
+        return [
+            self._take(at, own_heading(header))
+            for at, header in self.headers.items()
+            if not (at == min(self.headers) and is_counter(header) and self._counts_rows(at))
+        ]
 
     def unused(self) -> list[Text]:
         """A warning for each column that looks like an uncertainty and was not asked for."""
         return [
-            self.block.cell(self.header_row, at).place.says(
+            self.block.sheet.place(self.header_row, at).says(
                 Text("the column “{header}” looks like an uncertainty but was not used", header=header)
             )
             for at, header in self.headers.items()
             if at not in self.used and looks_like_uncertainty(header) and self._filled(at)
         ]
 
-    def _take(self, at: int, unit: str) -> Column:
+    def _take(self, at: int, heading: Heading, unit: str = "") -> Column:
         self.used.add(at)
-        return Column(self.block, self.block.cell(self.header_row, at), self.rows, unit)
+        head = Cell(self.headers[at], self.block.sheet.place(self.header_row, at))
+        column = Column(self.block, head, self.rows, at, heading, heading.unit, warnings=self.warnings)
+        return column.in_unit(unit) if unit else column
 
     def _filled(self, at: int) -> bool:
-        return any(self.block.sheet.value(row, at) is not None for row in self.rows)
+        return any(at in self.block.cells[row] for row in self.rows)
 
-
-def find_tables(block: Block, is_header: Callable[[list[str]], bool]) -> list[Columns]:
-    """The tables in a block, each under a row of texts that ``is_header`` accepts."""
-    rows = list(block.rows())
-    starts = [index for index, (_, cells) in enumerate(rows) if is_header(list(_texts(cells).values()))]
-    return [_table(block, rows[start:end]) for start, end in zip(starts, [*starts[1:], None], strict=False)]
-
-
-def _texts(cells: dict[int, Value]) -> dict[int, str]:
-    return {at: value for at, value in cells.items() if isinstance(value, str) and not looks_numeric(value)}
-
-
-def _table(block: Block, rows: list[tuple[int, dict[int, Value]]]) -> Columns:
-    header_row, headers = rows[0][0], _texts(rows[0][1])
-    body = [(row, kept) for row, cells in rows[1:] if (kept := [cells[at] for at in headers if at in cells])]
-    # Notes under a table are no part of it; text among its numbers is, and fails where it stands.
-    while len(headers) > 1 and body and len(body[-1][1]) == 1 and not looks_numeric(body[-1][1][0]):
-        body.pop()
-    return Columns(block, header_row, headers, [row for row, _ in body])
+    def _counts_rows(self, at: int) -> bool:
+        cells = self.block.cells
+        return all(
+            cells[row].get(at) in (number, str(number)) for number, row in enumerate(self.rows, start=1)
+        )

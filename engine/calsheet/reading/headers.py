@@ -1,44 +1,186 @@
-"""A column's header: a name, and perhaps a unit."""
+"""A header or title: a name, and perhaps a unit, a power of ten and a coverage factor."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
 
+from calsheet.language import Text
+from calsheet.reading.numbers import plain_signs
 from calsheet.reading.terms import Term, normal
+from calsheet.reading.units import is_known
 
-_WITH_UNIT = (
+_LONGEST = 200
+POWER_OF_TEN = re.compile(
+    r"(?<![0-9.,])(?:(?:1\s*[·⋅∙×*xх]\s*)?10(?:[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}|\s*(?:\^|\*\*)\s*[-+−–]?[0-9]{1,2}"
+    r"|\s*(?:\^|\*\*)\s*[({][-+−–]?[0-9]{1,2}[)}]|[-−–][0-9]{1,2})|1[eE][-+−]?[0-9]{1,2})(?![0-9])"
+)
+_SCALE = rf"(?P<scale>{POWER_OF_TEN.pattern}|(?<![0-9.,])(?:10{{1,9}}|0[.,]0{{0,9}}1)(?![0-9]))"
+_TIMES = r"(?P<times>[·⋅∙×*]|(?<![^\W\d])[xх])"
+_SCALE_LAST = re.compile(rf"(?P<rest>.*?[^\s,·⋅∙×*])[\s,]*?(?:{_TIMES}\s*|\s){_SCALE}")
+_SCALE_FIRST = re.compile(rf"(?:{_TIMES}\s*)?{_SCALE}[\s,·⋅∙×*]*(?P<rest>.*)")
+_BRACKETED = (
     re.compile(r"(.+?)\s*\[(.+)\]"),
-    re.compile(r"(.+?)\s*\(([^()]+(?:\([^()]*\))?)\)"),
+    re.compile(r"(.+?)\s*\(([^()]+(?:\([^()]*\)[^()]*)?)\)"),
 )
+_COVERAGE = re.compile(r"[,;]?\s*(?:при\s|with\s|at\s)?\b[kк]\s*=\s*([1-9](?:[.,][0-9]+)?)[,;]?")
+_FORMULA = re.compile(r"(?<![^\W_])(?:[xyху]{1,2}(?:_?i|ᵢ)?(?![^\W_])|u\s*[(_])")
 _UNCERTAINTY = re.compile(
-    r"^(?:[usσδ]|sd|std|sigma|var|cov|corr|r)(?:[xy]{1,2}|2[xy]?)?[0-9]*$|^(?:u|σ|cov|sd|std)[ (_]"
-    r"|uncert|std.?dev|sigma|varianc|неопредел|погрешн|^ско|ковариац|дисперс"
+    r"^(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$|^(?:u|σ|cov|sd|std)[ (_]"
+    r"|^(?:u(?:[abc]|rel)[xy]?|d[xy]|[xy](?:err|unc|sd|std)|sem)$|±|\+/-|\b(?:unc|err|errors?)\b"
+    r"|uncert|std.?dev|standard dev|sigma|varianc|correlat"
+    r"|неопредел|погрешн|^ско|^нсп|ковариац|корреляц|дисперс"
 )
+
+
+class Heading(NamedTuple):
+    """A number under it, times ten to the ``power``, is the value in ``unit``.
+
+    ``doubt`` is set where the power could be meant either way: as an error if ``is_unclear``, otherwise as
+    a warning that says which way it is taken.
+    """
+
+    name: str
+    unit: str = ""
+    power: int = 0
+    coverage_factor: float | None = None
+    doubt: Text | None = None
+    is_unclear: bool = False
+
+    @property
+    def is_certain(self) -> bool:
+        """Whether what follows the name is surely a unit or a scale, and not part of the name."""
+        return bool(self.power or self.is_unclear or self.coverage_factor or is_known(self.unit))
+
+
+@lru_cache(maxsize=4096)
+def headings(header: str) -> tuple[Heading, ...]:
+    """Each way to take a header, the whole of it as a name first."""
+    if len(header) > _LONGEST:
+        return (Heading(header),)
+    text, k = " ".join(re.sub(r"\s*,?\s*[\r\n]\s*(?=[^\s(\[/])", ", ", header).split()), None
+    if match := _COVERAGE.search(text):
+        k = float(match[1].replace(",", "."))
+        text = re.sub(r"\s*(?:\(\s*\)|\[\s*\])", "", text[: match.start()] + text[match.end() :]).strip()
+    found = [heading._replace(coverage_factor=k) for heading in _parsed(text, 2)]
+    return tuple(dict.fromkeys([Heading(header), *found]))
 
 
 def readings(header: str) -> Iterator[tuple[str, str]]:
-    """Each way to take a header as a name and a unit, the whole of it first."""
-    yield header, ""
-    depth = 0
-    for position, character in enumerate(header):
+    """The same as names and units alone."""
+    return ((heading.name, heading.unit) for heading in headings(header))
+
+
+def _parsed(text: str, depth: int) -> Iterator[Heading]:
+    yield Heading(text)
+    if not depth:
+        return
+    if "≡" in text:
+        yield Heading(text.partition("≡")[0])
+    for name, suffix in _splits(text):
+        outer = measure(suffix)
+        for inner in _parsed(name, depth - 1):
+            if not (inner.unit and outer.unit) and not (inner.power and outer.power):
+                scaled = outer if outer.power else inner
+                yield scaled._replace(name=inner.name, unit=inner.unit or outer.unit)
+    if (match := _SCALE_LAST.fullmatch(text)) and (match["times"] or POWER_OF_TEN.fullmatch(match["scale"])):
+        # “S²·10¹⁰” heads numbers that are S² times 10¹⁰. With 10⁻³ people mostly mean the reverse.
+        power = _exponent(match["scale"])
+        doubt = _either_way(text) if power < 0 else None
+        if power > 0 and match["times"] in ("×", "x", "х", "*"):
+            doubt = Text(
+                "the numbers under “{header}” are taken as already multiplied, and are divided by {scale}",
+                header=text,
+                scale=match["scale"],
+            )
+        for inner in _parsed(match["rest"], depth - 1):
+            if not inner.power:
+                yield inner._replace(power=-power, doubt=doubt, is_unclear=power < 0)
+
+
+def _splits(text: str) -> Iterator[tuple[str, str]]:
+    """A name, and what may be its unit."""
+    found, depth = [], 0
+    for position, character in enumerate(text):
         depth += (character in "([") - (character in ")]")
         if character in ",/" and not depth and position:
-            yield header[:position], header[position + 1 :].strip(" []")
+            found.append((text[:position], text[position + 1 :]))
             break
-    for pattern in _WITH_UNIT:
-        if (match := pattern.fullmatch(header)) and normal(match[2]) not in ("x", "y", "xy"):
-            yield match[1], match[2].strip()
+    found += [(match[1], match[2]) for pattern in _BRACKETED if (match := pattern.fullmatch(text))]
+    match = re.fullmatch(r"(.+?)(?: in | в | |(?=%))(\S+)", text)
+    if match and is_known(match[2]):
+        found.append((match[1], match[2]))
+    for name, suffix in found:
+        # “u(y)” and “x/u(y)” are not u and x with a unit.
+        if not _FORMULA.search(re.sub(rf"[xх]\s*{_SCALE}", "", suffix)):
+            yield name.strip(), suffix
+
+
+def measure(text: str) -> Heading:
+    """A unit with any power of ten in it, such as ``10⁻³ V``, as a heading without a name."""
+    text = text.strip()
+    if re.fullmatch(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)", text):
+        text = text[1:-1].strip()
+    if not (match := _SCALE_FIRST.fullmatch(text) or _SCALE_LAST.fullmatch(text)):
+        return Heading("", "" if text in ("-", "–", "—", "1") else text)
+    power, unit = _exponent(match["scale"]), match["rest"].strip()
+    unit = unit[1:-1] if re.fullmatch(r"\[.*\]|\([^()]*\)", unit) else unit
+    # “(×10³)” is used both for “multiply by 10³” and for “has been multiplied by 10³”.
+    is_unclear = power > 0 and bool(match["times"])
+    return Heading("", unit, power, None, _either_way(text) if is_unclear else None, is_unclear)
+
+
+def _exponent(scale: str) -> int:
+    if match := re.search(r"(?:\^ ?[({]?|e|(?=-))([-+]?[0-9]+)[)}]?$", plain_signs(scale)):
+        return int(match[1])
+    return len(scale) - 1 if scale.startswith("1") else 2 - len(scale)
+
+
+def _either_way(text: str) -> Text:
+    return Text(
+        "the power of ten in “{text}” can be meant either way; if 5 stands for 0.005, write “/ 10⁻³” after "
+        "the name, and if for 5000, “/ 10³”",
+        text=text,
+    )
+
+
+def heading_under(header: object, term: Term) -> Heading | None:
+    """The header taken as this term, if it can be."""
+    if not isinstance(header, str):
+        return None
+    ways = headings(header)
+    if term.matches(header):
+        # A user may name a column by its whole header, unit and all.
+        return next((way for way in ways if way.is_certain), ways[0])
+    return next((way for way in ways if term.matches(way.name)), None)
 
 
 def unit_under(header: object, term: Term) -> str | None:
     """The header's unit, possibly empty, if it names this term; otherwise None."""
-    if not isinstance(header, str):
-        return None
-    return next((unit for name, unit in readings(header) if term.matches(name)), None)
+    heading = heading_under(header, term)
+    return heading.unit if heading else None
+
+
+def own_heading(header: str) -> Heading:
+    """The likeliest way to take a header whose name is the user's own."""
+    ways = headings(header)
+    return min((way for way in ways if way.is_certain), key=lambda way: len(way.name), default=ways[-1])
+
+
+def numbered_heading(header: str, letter: str) -> tuple[int, Heading] | None:
+    """The number and heading of ``y1``, ``y2``, ... for the letter ``y``."""
+    for way in headings(header):
+        match = re.fullmatch(rf"{letter}([0-9]{{1,6}})", normal(way.name))
+        if match and not POWER_OF_TEN.search(way.name) and "," not in way.name:
+            return int(match[1]), way
+    return None
 
 
 def looks_like_uncertainty(header: str) -> bool:
     return any(
         _UNCERTAINTY.search(spelling)
-        for name, _ in readings(header)
-        for spelling in (normal(name), name.casefold())
+        for way in headings(header)
+        for spelling in (normal(way.name), way.name.casefold())
     )

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -10,15 +9,26 @@ from typing import Protocol
 
 from calsheet.errors import ArgumentError, InputError, Place
 from calsheet.language import Text
-from calsheet.reading.blocks import Block, find_block, untitled_part
+from calsheet.reading import oversights
+from calsheet.reading.blocks import Block, find_block, outside_blocks
 from calsheet.reading.cells import Book, Cell
-from calsheet.reading.columns import Columns, find_tables
-from calsheet.reading.headers import looks_like_uncertainty, readings, unit_under
+from calsheet.reading.columns import Columns
+from calsheet.reading.data import DataSearch, expect_units
+from calsheet.reading.headers import heading_under
 from calsheet.reading.matrices import Matrix, read_matrix
 from calsheet.reading.pairs import Pair, read_pairs
 from calsheet.reading.settings import X_COLUMN, Y_COLUMN, Settings
-from calsheet.reading.terms import Term, normal
-from calsheet.reading.vocabulary import BLOCKS, CORRELATIONS, DATA, EFFECTS, MATRICES, SETTINGS, X, Y
+from calsheet.reading.tables import find_tables, only
+from calsheet.reading.terms import Term
+from calsheet.reading.units import product
+from calsheet.reading.vocabulary import (
+    CORRELATIONS,
+    DATA,
+    MATRICES,
+    SETTINGS,
+    X,
+    Y,
+)
 
 
 class Job:
@@ -32,12 +42,22 @@ class Job:
         self.book = book
         self._asked: set[Term] = set()
         self._tables: list[Columns] = []
+        self._regions: list[oversights.Region] = []
+        self._warnings = [*book.warnings]
         self.overrides = tuple(override(key, value) for key, value in (overrides or {}).items())
         self.settings = Settings((*self.pairs(SETTINGS, known), *self.overrides))
 
     @property
     def place(self) -> Place:
         return Place(self.book.name)
+
+    @property
+    def tables_read(self) -> tuple[Columns, ...]:
+        return tuple(self._tables)
+
+    @property
+    def blocks_asked(self) -> frozenset[Term]:
+        return frozenset(self._asked)
 
     def has(self, term: Term) -> bool:
         return find_block(self.book, term) is not None
@@ -47,12 +67,36 @@ class Job:
         return find_block(self.book, term)
 
     def pairs(self, term: Term, known: Sequence[Term]) -> list[Pair]:
-        block = self.block(term)
-        return read_pairs(block, known) if block else []
+        if not (block := self.block(term)):
+            return []
+        pairs = read_pairs(block, known, self._warnings)
+        places = [pair.value.place for pair in pairs]
+        self._regions.append(
+            oversights.Region(
+                block.sheet, [place.row for place in places], {place.column for place in places}
+            )
+        )
+        return pairs
 
     def matrix(self, term: Term) -> Matrix | None:
-        block = self.block(term)
-        return read_matrix(block) if block else None
+        """A matrix of the data whose title has a unit comes in the unit of the data."""
+        if not (block := self.block(term)):
+            return None
+        matrix = read_matrix(block, correlations=term is CORRELATIONS or term.name.startswith("R"))
+        self._regions.append(oversights.Region(block.sheet, matrix.rows, matrix.columns))
+        self._warnings += matrix.warnings
+        if not (matrix.unit and term in MATRICES.values()):
+            return matrix
+        units = {self.data.units[symbol] for symbol in term.name[2:] or "xy"}
+        if len(units) > 1 or "" in units:
+            message = Text(
+                "the matrix is in {unit}, which needs its data to be in one stated unit; add the unit to "
+                "their headers, or remove it here",
+                unit=matrix.unit,
+            )
+            raise InputError(message, block.place)
+        unit = units.pop()
+        return matrix.in_unit(unit if term.name.startswith("B") else product(unit, unit))
 
     def tables(self, term: Term, *headers: Term) -> list[Columns]:
         """The tables of a block that have rows, each under a row that holds one of these headers."""
@@ -67,16 +111,12 @@ class Job:
 
     def bare_tables(self, *headers: Term) -> list[Columns]:
         """The tables outside all blocks that have rows, each under a row that holds one of these headers."""
-        found = [table for part in self._outside_blocks() for table in _headed(part, headers)]
+        found = [table for part in outside_blocks(self.book) for table in _headed(part, headers)]
         self._tables += found
         return [table for table in found if table.rows]
 
-    def _outside_blocks(self) -> list[Block]:
-        others = [sheet for sheet in self.book.sheets if not any(term.matches(sheet.name) for term in BLOCKS)]
-        return [untitled_part(sheet) for sheet in others]
-
     def table(self, term: Term, *headers: Term) -> Columns | None:
-        return _only(self.tables(term, *headers))
+        return only(self.tables(term, *headers))
 
     @cached_property
     def x(self) -> Term:
@@ -91,45 +131,21 @@ class Job:
     @cached_property
     def data(self) -> Columns:
         """The Data block or, without one, a bare table headed x and y anywhere outside the other blocks."""
-        block = self.block(DATA)
-        searched = [block] if block else self._outside_blocks()
-        table = _only([table for part in searched for table in find_tables(part, self._heads_data)])
-        if table is None:
-            message = Text(
-                "no table with the headers “{x}” and “{y}” was found; add them, "
-                "or name your own in the settings “x column” and “y column”",
-                x=self.x.name,
-                y=self.y.name,
-            )
-            raise InputError(message, block.place if block else self.place)
-        if not table.rows:
-            raise InputError(Text("the table has no rows; enter the data under its headers"), table.place)
+        table = DataSearch(self.x, self.y).table(self.book, self.block(DATA))
+        expect_units(table, self.x, self.y, self.settings)
         self._tables.append(table)
         return table
 
-    def _heads_data(self, texts: list[str]) -> bool:
-        names = {normal(name) for text in texts for name, _ in readings(text)}
-        return all(
-            names & term.keys or any(re.fullmatch(f"{letter}[0-9]+", name) for name in names)
-            for term, letter in ((self.x, "x"), (self.y, "y"))
-        )
-
     def warnings(self) -> list[Text]:
         """What was odd in the file, and what looked like uncertainty but was never asked for."""
-        found = [*self.book.warnings]
+        found, regions = [*self._warnings], [*self._regions]
         for table in self._tables:
             found += [*table.warnings, *table.unused()]
-        unasked = [term for term in (*MATRICES.values(), EFFECTS, CORRELATIONS) if term not in self._asked]
-        places = [block.place for term in unasked if (block := find_block(self.book, term))]
-        places += [
-            Place(sheet.file, sheet.name)
-            for sheet in self.book.sheets
-            if sheet.rows
-            and looks_like_uncertainty(sheet.name)
-            and not any(term.matches(sheet.name) for term in (*BLOCKS, *self._asked))
-        ]
-        unused = Text("this block looks like uncertainty but was not used")
-        return found + [place.says(unused) for place in places]
+            regions.append(oversights.Region(table.block.sheet, table.rows, table.used))
+        for region in regions:
+            found += [*oversights.hidden(region), *oversights.stale(self.book, region)]
+        found += oversights.unread_blocks(self.book, self._asked, regions)
+        return list({str(warning): warning for warning in found}.values())
 
 
 def override(key: str, value: object) -> Pair:
@@ -141,20 +157,8 @@ def override(key: str, value: object) -> Pair:
 
 def _headed(block: Block, headers: Sequence[Term]) -> list[Columns]:
     return find_tables(
-        block, lambda texts: any(unit_under(text, header) is not None for text in texts for header in headers)
+        block, lambda texts: any(heading_under(text, term) for text in texts for term in headers)
     )
-
-
-def _only(tables: list[Columns]) -> Columns | None:
-    if len(tables) > 1:
-        first = tables[0].place
-        message = Text(
-            "this is a second table like the one at {cell}; keep one, or put the right one on a sheet of "
-            "its own",
-            cell=f"{first.sheet}!{first.cell}".lstrip("!"),
-        )
-        raise InputError(message, tables[1].place)
-    return tables[0] if tables else None
 
 
 class Source(Protocol):

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
 
 import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
+from calsheet.reading import limits
 from calsheet.reading.blocks import Block
-from calsheet.reading.numbers import looks_numeric
+from calsheet.reading.body import is_counter
+from calsheet.reading.cells import Value, is_entry
+from calsheet.reading.headers import POWER_OF_TEN, Heading, measure, own_heading
+from calsheet.reading.scaling import conversion, scaled
+from calsheet.reading.units import is_known
+
+# What people write in the triangle that they leave out.
+_LEFT_OUT = re.compile(r"(?i)\(?(?:sym|с[иу]м)\w*\.?\)?|[-–—·.…*]+")
+_WIDE_GAP = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Matrix:
-    """The numbers of a block, with NaN for an empty cell, and the texts that head its rows and columns."""
+    """The numbers of a block, with NaN for an empty cell, and the texts that head its rows and columns.
+
+    A power of ten in its title is already applied; ``unit`` is the title's, if it has one.
+    """
 
     block: Block
     rows: list[int]
@@ -23,6 +37,8 @@ class Matrix:
     entries: Array
     row_labels: tuple[str, ...]
     column_labels: tuple[str, ...]
+    unit: str = ""
+    warnings: list[Text] = field(default_factory=list)
 
     def place(self, *index: int) -> Place:
         """Where an entry stands, or without an index the first one. A mirrored entry is where it was
@@ -31,7 +47,11 @@ class Matrix:
         i, j = (index[0], index[-1]) if index else (0, 0)
         if index and np.isnan(self.entries[i, j]) and len(self.rows) == len(self.columns):
             i, j = (i, j) if np.isnan(self.entries[j, i]) else (j, i)
-        return self.block.cell(self.rows[i], self.columns[j]).place
+        return self.block.sheet.place(self.rows[i], self.columns[j])
+
+    def in_unit(self, unit: str) -> Matrix:
+        power = conversion(self.unit, unit, self.block.place, difference=True)
+        return replace(self, entries=scaled(self.entries, power), unit=unit or self.unit)
 
     def whole(self) -> Array:
         return self._complete(self.entries)
@@ -44,22 +64,150 @@ class Matrix:
         return self._complete(entries)
 
     def _complete(self, entries: Array) -> Array:
-        for i, j in np.argwhere(np.isnan(entries))[:1]:
+        if (missing := np.isnan(entries)).any():
+            i, j = divmod(int(missing.argmax()), entries.shape[1])
             raise InputError(Text("an entry of the matrix is missing; enter it, or 0"), self.place(i, j))
         return entries
 
 
-def read_matrix(block: Block) -> Matrix:
-    numeric = [(row, cells) for row, cells in block.rows() if any(map(looks_numeric, cells.values()))]
-    if not numeric:
-        raise InputError(Text("the matrix holds no numbers; fill it in or remove it"), block.place)
-    rows = [row for row, _ in numeric]
-    columns = sorted({at for _, cells in numeric for at, value in cells.items() if looks_numeric(value)})
+def read_matrix(block: Block, *, correlations: bool = False) -> Matrix:
+    """Only ``correlations`` may be in per cent."""
+    warnings = list[Text]()
+    rows, columns = _extent(block, warnings)
     entries = np.full((len(rows), len(columns)), np.nan)
-    for i, (row, cells) in enumerate(numeric):
-        for j, at in enumerate(columns):
-            if (value := cells.get(at)) is not None:
-                entries[i, j] = value if isinstance(value, float) else block.cell(row, at).number()
+    index = {at: j for j, at in enumerate(columns)}
+    for i, row in enumerate(rows):
+        cells = block.cells[row]
+        if set(map(type, cells.values())) == {float} and cells.keys() <= index.keys():
+            entries[i, [index[at] for at in cells] if len(cells) < len(columns) else slice(None)] = [
+                *cells.values()
+            ]
+            continue
+        for at, value in cells.items():
+            is_corner = (row, at) == (rows[0], columns[0]) and not is_entry(value)
+            if at in index and not is_corner:
+                entries[i, index[at]] = (
+                    value if type(value) is float else _entry(block, row, at, correlations)
+                )
+    top, left = _numbered_edges(block, rows, columns, entries)
+    if not (top and left) and rows[0] in block.words and columns[0] in block.words[rows[0]]:
+        _entry(block, rows[0], columns[0], correlations)
+    rows, columns, entries = rows[top:], columns[left:], entries[top:, left:]
+    heading = _heading(block, rows, columns, warnings)
+    is_per_cent = correlations and heading.unit == "%"
+    entries = scaled(entries, heading.power - 2 * is_per_cent)
+    for i, j in np.argwhere(np.isinf(entries))[:1].tolist():
+        raise block.cell(rows[i], columns[j]).error(Text("the number is too large to compute with"))
     row_labels = tuple(block.cell(row, columns[0] - 1).text() for row in rows)
     column_labels = tuple(block.cell(rows[0] - 1, at).text() for at in columns)
-    return Matrix(block, rows, columns, entries, row_labels, column_labels)
+    unit = "" if correlations else heading.unit
+    return Matrix(block, rows, columns, entries, row_labels, column_labels, unit, warnings)
+
+
+def _entry(block: Block, row: int, at: int, correlations: bool) -> float:
+    cell = block.cell(row, at)
+    if isinstance(cell.value, str) and _LEFT_OUT.fullmatch(cell.value):
+        return np.nan
+    per_cent = cell.per_cent() if correlations and block.heading.unit != "%" else None
+    return cell.number() if per_cent is None else per_cent / 100
+
+
+def _is_scale(cells: dict[int, Value]) -> bool:
+    value = next(iter(cells.values()))
+    return (
+        len(cells) == 1
+        and isinstance(value, str)
+        and bool(POWER_OF_TEN.fullmatch(value))
+        and "10" in value[:2]
+    )
+
+
+def _extent(block: Block, warnings: list[Text]) -> tuple[list[int], list[int]]:
+    """The rows and columns that hold numbers, up to the first wide gap."""
+    numeric = {
+        row: cells.keys() - block.words.get(row, {}).keys() if row in block.words else cells.keys()
+        for row, cells in block.rows()
+    }
+    rows = [row for row, columns in numeric.items() if columns]
+    if len(rows) > 1 and _is_scale(block.cells[rows[0]]):
+        rows = rows[1:]
+    if not rows:
+        raise InputError(Text("the matrix holds no numbers; fill it in or remove it"), block.place)
+    kept = _before_gap(rows)
+    columns = sorted(set[int]().union(*(numeric[row] for row in kept)))
+    near = _before_gap(columns)
+    if len(kept) < len(rows) or len(near) < len(columns):
+        beyond = columns[len(near) :]
+        row = next((row for row in kept if beyond and beyond[0] in numeric[row]), 0) or rows[len(kept)]
+        place = block.sheet.place(row, beyond[0] if beyond else min(numeric[row]))
+        warnings.append(place.says(Text("this number stands apart from the matrix, and was not used")))
+    kept = [row for row in kept if min(numeric[row]) <= near[-1]]
+    if max(len(kept), len(near)) > limits.MATRIX_ORDER + 1:
+        message = Text("a matrix may have at most {limit} rows and columns", limit=limits.MATRIX_ORDER)
+        raise InputError(message, block.place)
+    return kept, near
+
+
+def _before_gap(numbers: list[int]) -> list[int]:
+    gaps = (count for count, (one, other) in enumerate(pairwise(numbers), start=1) if other - one > _WIDE_GAP)
+    return numbers[: next(gaps, None)]
+
+
+def _numbered_edges(block: Block, rows: list[int], columns: list[int], entries: Array) -> tuple[int, int]:
+    """Whether the first row, and the first column, are labels that happen to be numbers."""
+    height, width = entries.shape
+    across, down = entries[0], entries[:, 0]
+
+    def counts(labels: Array) -> bool:
+        return len(labels) > 1 and np.array_equal(labels, np.arange(1, len(labels) + 1))
+
+    if min(height, width) > 1 and np.isnan(across[0]) and not np.isnan(entries[1, 1]):
+        is_labelled = np.array_equal(across[1:], down[1:]) or (counts(down[1:]) and height > 2)
+        return (1, 1) if is_labelled else (0, 0)
+    if height == width + 1 and counts(across):
+        return 1, 0
+    header = block.words.get(rows[0] - 1, {}).get(columns[0], "")
+    return (0, 1) if width > 1 and counts(down) and (width == height + 1 or is_counter(header)) else (0, 0)
+
+
+def _heading(block: Block, rows: list[int], columns: list[int], warnings: list[Text]) -> Heading:
+    """The unit and the power of ten that the title, or a caption beside the matrix, gives it."""
+    found = [(block.heading, block.place)] if block.heading.is_certain else []
+    for row, cells in block.rows():
+        if rows[0] <= row <= rows[-1] and row not in block.words:
+            continue
+        texts = block.words.get(row) or (
+            {at: str(value) for at, value in cells.items()} if _is_scale(cells) else {}
+        )
+        for at, text in texts.items():
+            is_label = (rows[0] <= row <= rows[-1] and at < columns[0]) or len(texts) >= len(columns) > 1
+            place = block.sheet.place(row, at)
+            if heading := _caption(text, place, is_label):
+                found.append((heading, place))
+    powers = {heading.power for heading, _ in found if heading.power}
+    units = {heading.unit for heading, _ in found if heading.unit}
+    if len(powers) > 1 or len(units) > 1:
+        raise InputError(Text("the matrix is given two units or powers of ten; keep one"), found[-1][1])
+    for heading, place in found:
+        if heading.doubt and heading.is_unclear:
+            raise InputError(heading.doubt, place)
+        warnings += [place.says(heading.doubt)] if heading.doubt else []
+    return Heading("", "".join(units), sum(powers))
+
+
+def _caption(text: str, place: Place, is_label: bool) -> Heading | None:
+    heading = (
+        measure(text) if measure(text).is_certain and not measure(text).unit.count(" ") else own_heading(text)
+    )
+    is_unit = is_known(heading.unit) and (
+        not heading.name or not text.endswith(f"{heading.name} {heading.unit}")
+    )
+    if not POWER_OF_TEN.search(text):
+        return heading._replace(power=0) if is_unit and not is_label and not heading.power else None
+    if heading.power and not is_label and (is_unit or not heading.unit):
+        return heading
+    message = Text(
+        "it is not clear how the power of ten in “{text}” applies to the matrix; write it as in “U_y / 10⁻⁸”",
+        text=text[:80],
+    )
+    raise InputError(message, place)

@@ -14,12 +14,15 @@ _INDEX = re.compile(r"(?<![a-z]{2})([xy])[_ ]?\{?i\}?(?![a-z])|(?<=[(,])\s*([xy]
 _PUNCTUATION = re.compile(r"[\s_\-–(){}\[\],;:.$^]+")
 # Cyrillic letters that are typed for the Latin x and y because they look the same.
 _LOOKALIKE = re.compile(r"(?<![а-яё])[ху](?![а-яё])")
+# The bar of a mean, the sign of transposition, and characters that cannot be seen.
+_ORNAMENT = re.compile(r"[\u0304\u0305ᵀ\u200b-\u200f\ufeff\xad]|\^T\b")
+_PLAIN_LETTERS = str.maketrans("ёȳӯ", "еyу")
 
 
 @lru_cache(maxsize=4096)
 def normal(name: str) -> str:
     """What is left of a name without case, punctuation and the index i: ``u(yᵢ)`` gives ``uy``."""
-    text = unicodedata.normalize("NFKC", name).casefold().replace("ё", "е")
+    text = unicodedata.normalize("NFKC", _ORNAMENT.sub("", name)).casefold().translate(_PLAIN_LETTERS)
     text = _LOOKALIKE.sub(lambda match: "x" if match[0] == "х" else "y", text)
     return _PUNCTUATION.sub("", _INDEX.sub(r"\1\2", text))
 

@@ -1,0 +1,113 @@
+"""CSV and its kin."""
+
+import csv
+import re
+from collections.abc import Iterator
+from itertools import compress, count, islice
+
+from calsheet.errors import InputError, Place
+from calsheet.language import Text
+from calsheet.reading import limits
+from calsheet.reading.cells import Book, ErrorValue, is_entry
+from calsheet.reading.formats.encoding import decoded
+from calsheet.reading.formats.grid import Budget, Grid
+from calsheet.reading.numbers import COMMA, COMMA_ONLY, settled_marks
+
+NOT_A_TABLE = Text("the file is neither a workbook nor a table in text; save it as .xlsx or as CSV")
+
+# Where two split a file equally well, the earlier one is meant: a comma also stands inside numbers.
+_DELIMITERS = "\t;|, "
+_ERROR = re.compile(
+    r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|ДЕЛ/0!|Н/Д|ИМЯ\?|ЧИСЛО!|ССЫЛКА!|ЗНАЧ!|##+)"
+)
+_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
+_POINT_ROW, _COMMA_ROW = re.compile(r"[-+0-9.eE\0 ]*"), re.compile(r"[-+0-9,eE\0 ]*")
+_SWALLOWED_ROW = re.compile(r"[\r\n][-+0-9., ]*[0-9][\t;|,][-+0-9. ]+[\t;|,]")
+
+
+def read_delimited(name: str, content: bytes) -> Book:
+    text, doubt = decoded(content)
+    # Old programs end a file with Ctrl-Z, or pad it.
+    text = text.rstrip("\x1a\0").lstrip("\ufeff")
+    if re.search("[\0-\x08\x0e-\x1a]", text):
+        raise InputError(NOT_A_TABLE)
+    if declared := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?:\r\n?|\n)', text, re.IGNORECASE):
+        text = text[declared.end() :]
+    delimiter = declared[1] if declared else _delimiter(text)
+    grid = Grid("", Budget())
+    decimal = settled_marks("\n".join(map("\n".join, _rows(name, text, delimiter))), delimiter)
+    columns = list[int]()
+    for row, fields in enumerate(_rows(name, text, delimiter), start=1):
+        columns += range(len(columns) + 1, len(fields) + 1)
+        if numbers := _numbers([*filter(None, fields)], decimal):
+            grid.put_row(row, dict(zip(compress(columns, fields), numbers, strict=True)))
+            continue
+        for column, field in compress(zip(columns, fields, strict=False), fields):
+            if _SWALLOWED_ROW.search(field):
+                raise InputError(_OPEN_QUOTE, Place(name, "", row, column))
+            grid.put(row, column, ErrorValue(field) if _ERROR.fullmatch(field) else field)
+    warnings = (Place(name).says(doubt),) if doubt else ()
+    return Book(name, (grid.sheet(name, decimal),), content, warnings)
+
+
+_OPEN_QUOTE = Text("a quotation mark here is not closed, and takes in the rows below; close or remove it")
+
+
+def _split(text: str, delimiter: str) -> Iterator[list[str]]:
+    lines = (line[0] for line in _LINE.finditer(text))
+    trimmed = map(str.strip, lines) if delimiter == " " else lines
+    return csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
+
+
+def _rows(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
+    # An unclosed quotation mark would take in this last line too.
+    rows = _split(f"{text}\n\n", delimiter)
+    last = list[str]()
+    for row in count(1):
+        try:
+            fields = next(rows, None)
+        except csv.Error:
+            raise InputError(_OPEN_QUOTE, Place(name, "", row, 1)) from None
+        if fields is None:
+            break
+        if row > limits.ROWS + 2 or len(fields) > limits.COLUMNS:
+            message = Text(
+                "the file has more than {rows} rows or {columns} columns, the limits of a sheet",
+                rows=limits.ROWS,
+                columns=limits.COLUMNS,
+            )
+            raise InputError(message)
+        yield (last := fields)
+    if last:
+        raise InputError(_OPEN_QUOTE, Place(name, "", row - 1, len(last)))
+
+
+def _delimiter(text: str) -> str:
+    """The one that gives most rows with a number as a cell of its own or, failing that, with two cells."""
+    sample = text.lstrip()[: 1 << 16]
+
+    def score(delimiter: str) -> tuple[int, int]:
+        rows = [fields for fields in islice(_split(sample, delimiter), 500) if len(fields) > 1]
+        if delimiter == " ":
+            # Spaces also stand in notes and inside numbers, so they count only between numbers alone.
+            return sum(all(map(is_entry, fields)) and not is_entry(" ".join(fields)) for fields in rows), 0
+        return sum(any(is_entry(field.strip()) for field in fields) for fields in rows), len(rows)
+
+    scores = {delimiter: score(delimiter) for delimiter in _DELIMITERS}
+    most = max(numbers for numbers, _ in scores.values())
+    if not most:
+        return max(scores, key=lambda delimiter: (scores[delimiter][1], delimiter == ","))
+    return next(delimiter for delimiter, (numbers, _) in scores.items() if 2 * numbers > most)
+
+
+def _numbers(fields: list[str], decimal: str) -> list[float] | None:
+    """A row of plain numbers alone. In any other row digits stay text, for they may be a serial number."""
+    line = "\0".join(fields)
+    try:
+        if decimal != COMMA_ONLY and _POINT_ROW.fullmatch(line):
+            return list(map(float, fields))
+        if decimal in (COMMA, COMMA_ONLY) and _COMMA_ROW.fullmatch(line):
+            return list(map(float, line.replace(",", ".").split("\0")))
+    except ValueError:
+        pass
+    return None
