@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 from weakref import WeakKeyDictionary
 
 from calsheet.errors import InputError, Place
@@ -14,6 +14,8 @@ from calsheet.reading.cells import Book, Cell, Rows, Sheet, Value, is_entry
 from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty
 from calsheet.reading.terms import Term, normal
 from calsheet.reading.vocabulary import BLOCKS, CERTIFICATE, CORRELATIONS, GUIDE, MATRICES, MODEL, SETTINGS
+
+_Kind: TypeAlias = Literal["table", "matrix", "list"]
 
 _FAR = 1 << 30
 _NO_HEADING = Heading("")
@@ -181,46 +183,64 @@ def _top(sheet: Sheet, title: _Title) -> int:
 
 
 def _under(sheet: Sheet, title: _Title, titles: list[_Title]) -> Block:
-    """The range under a title: as wide as its first rows and its later headers, and down to the next title.
-
-    A matrix ends sooner, where words follow a gap.
+    """The range under a title: as wide as its first rows and its later headers, and down to the next title
+    or to something of another kind after a gap.
     """
-    is_matrix = title.term in _MATRICES or title.term is CORRELATIONS
-    is_table = not is_matrix and title.term not in (SETTINGS, CERTIFICATE)
-    others = {(other.row, other.column) for other in titles if other is not title}
-    walls = {column for row, column in others if row == title.row}
+    kind = _kind(title.term)
+    others: dict[int, set[int]] = {}
+    for other in titles:
+        if other is not title:
+            others.setdefault(other.row, set()).add(other.column)
+    walls = others.get(title.row, set())
     top, left, right = _top(sheet, title), title.column, sheet.span(title.row, title.column).right
     bottom, previous, has_begun, is_first_run = _FAR, top - 1, False, True
-    title_rows = {row for row, _ in others}
     for row, cells in sheet.rows.items():
-        if row < top:
-            continue
         inside = [value for at, value in cells.items() if left <= at <= right + (row == top)]
-        if not inside:
+        if row < top or not inside:
             continue
-        follows_gap, previous = row > previous + 1, row
+        follows_gap, previous = has_begun and row > previous + 1, row
         has_numbers = any(map(is_entry, inside))
-        if (row in title_rows and any(at_row == row and left <= at <= right for at_row, at in others)) or (
-            is_matrix and has_begun and follows_gap and not has_numbers
+        if any(left <= at <= right for at in others.get(row, ())) or (
+            follows_gap and _is_foreign(sheet, row, left, kind, has_numbers)
         ):
             bottom = row - 1
             break
-        is_first_run = is_first_run and not (has_begun and follows_gap)
-        if is_first_run or (is_table and not has_numbers):
+        is_first_run = is_first_run and not follows_gap
+        if is_first_run or (kind == "table" and not has_numbers):
             while left - 1 in cells and left - 1 not in walls:
                 left -= 1
-            right = _right_end(sheet, row, right, walls, is_table)
-        has_begun = has_begun or has_numbers or (not is_matrix and left < right)
+            right = _right_end(sheet, row, right, walls, kind)
+        has_begun = has_begun or has_numbers or (kind != "matrix" and left < right)
     place = Place(sheet.file, sheet.name, title.row, title.column)
     return Block(sheet, place, top, bottom, left, right, heading=title.heading)
 
 
-def _right_end(sheet: Sheet, row: int, right: int, walls: set[int], is_table: bool) -> int:
+def _kind(term: Term) -> _Kind:
+    if term in _MATRICES or term is CORRELATIONS:
+        return "matrix"
+    return "list" if term in (SETTINGS, CERTIFICATE) else "table"
+
+
+def _is_foreign(sheet: Sheet, row: int, left: int, kind: _Kind, has_numbers: bool) -> bool:
+    """Whether a row after a gap begins something else, such as a bare table."""
+    words = sheet.words.get(row, {})
+    if left - 1 in words and left in words and not has_numbers:
+        return True
+    if kind == "list":
+        is_across = all(is_entry(sheet.value(row, left + step)) for step in (1, 2))
+        return is_across or (
+            left in words and any(is_entry(sheet.value(row + step, left)) for step in (1, 2))
+        )
+    return kind == "matrix" and not has_numbers
+
+
+def _right_end(sheet: Sheet, row: int, right: int, walls: set[int], kind: _Kind) -> int:
     cells, words = sheet.rows[row], sheet.words.get(row, {})
     while True:
-        right = max(right, sheet.span(row, right).right)
+        if sheet.merged:
+            right = max(right, sheet.span(row, right).right)
         step = next((step for step in range(1, _REACH + 1) if right + step in cells), 0)
-        is_own = step == 1 or (is_table and looks_like_uncertainty(words.get(right + step, "")))
+        is_own = step == 1 or (kind == "table" and looks_like_uncertainty(words.get(right + step, "")))
         if not (step and is_own) or walls.intersection(range(right + 1, right + step + 1)):
             return right
         right += step

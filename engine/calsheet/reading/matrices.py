@@ -162,8 +162,9 @@ def _numbered_edges(block: Block, rows: list[int], columns: list[int], entries: 
         return len(labels) > 1 and np.array_equal(labels, np.arange(1, len(labels) + 1))
 
     if min(height, width) > 1 and np.isnan(across[0]) and not np.isnan(entries[1, 1]):
-        is_labelled = np.array_equal(across[1:], down[1:]) or (counts(down[1:]) and height > 2)
-        return (1, 1) if is_labelled else (0, 0)
+        # A symmetric matrix that lacks its first entry has equal edges too, but they seldom rise.
+        are_values = np.array_equal(across[1:], down[1:]) and (np.diff(down[1:]) > 0).all()
+        return (1, 1) if are_values or counts(down[1:]) else (0, 0)
     if height == width + 1 and counts(across):
         return 1, 0
     header = block.words.get(rows[0] - 1, {}).get(columns[0], "")
