@@ -1,0 +1,1 @@
+"""MI 2175-91: calibration characteristics and the bounds of their errors."""
