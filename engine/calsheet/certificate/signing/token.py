@@ -92,7 +92,7 @@ def _signer(key: Key, session: Any, wanted: dict[str, str]) -> PKCS11Signer:
     if len(keys) != 1:
         message = Text(
             "“object=” or “id=” must pick one of the token's signing keys: {names}",
-            names=[private.label or private.id.hex() for private in present] or Text("there are none"),
+            names=sorted(private.label or private.id.hex() for private in present) or Text("there are none"),
         )
         raise InputError(message, key.place)
     private, stored = keys[0], list(session.get_objects({Attribute.CLASS: ObjectClass.CERTIFICATE}))

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from asn1crypto import x509
+from cryptography.exceptions import InvalidSignature
 from cryptography.x509 import load_der_x509_certificate
 from lxml import etree
 from pyhanko.sign.signers import Signer
+from pyhanko_certvalidator.sig_validate import DefaultSignatureValidator
 from signxml.algorithms import CanonicalizationMethod, SignatureMethod
 from signxml.xades.xades import XAdESDataObjectFormat, XAdESSigner
 
@@ -18,6 +20,8 @@ from calsheet.certificate.signing.keys import Key
 from calsheet.certificate.signing.signers import DIGEST, unlocked
 from calsheet.certificate.signing.time_stamps import TimeStampServer
 from calsheet.certificate.signing.waiting import finished
+from calsheet.errors import InputError
+from calsheet.language import Text
 
 _CANONICAL = CanonicalizationMethod.CANONICAL_XML_1_0
 _DS, _XADES = "{http://www.w3.org/2000/09/xmldsig#}", "{http://uri.etsi.org/01903/v1.3.2#}"
@@ -35,7 +39,7 @@ def signed_xml(content: bytes, key: Key, time_stamp: str | None = None) -> bytes
         )
         root = xades.sign(
             etree.fromstring(content),
-            key=_PrivateKey(signer, own.public_key.bit_size),  # type: ignore[arg-type]
+            key=_PrivateKey(signer, own),  # type: ignore[arg-type]
             cert=[load_der_x509_certificate(certificate.dump()) for certificate in chain],
             always_add_key_value=False,
         )
@@ -49,10 +53,22 @@ class _PrivateKey:
     """What signxml asks of a key, answered by a file's signer or a token's alike."""
 
     signer: Signer
-    key_size: int
+    certificate: x509.Certificate
+
+    @property
+    def key_size(self) -> int:
+        return int(self.certificate.public_key.bit_size)
 
     def sign(self, data: bytes, **_: Any) -> bytes:
-        return finished(self.signer.async_sign_raw(data, DIGEST))
+        signature = finished(self.signer.async_sign_raw(data, DIGEST))
+        mechanism = self.signer.get_signature_mechanism_for_digest(DIGEST)
+        try:
+            DefaultSignatureValidator().validate_signature(
+                signature, data, self.certificate.public_key, mechanism
+            )
+        except InvalidSignature:
+            raise InputError(Text("the certificate on the token is not that of its key")) from None
+        return signature
 
 
 def _chain(signer: Signer) -> list[x509.Certificate]:

@@ -1,0 +1,146 @@
+import math
+import re
+
+import pytest
+from lxml import etree
+
+from calsheet.certificate.dcc.document import dcc
+from calsheet.commands.compute import work
+from calsheet.published.examples import examples
+from calsheet.reading.files import open_book
+from tests.certificate.dcc.judging import schema_errors
+from tests.certificate.signing.documents import CURVED, DATA, PARTICULARS, complete_workbook
+from tests.driving import calsheet
+from tests.places import EXAMPLES
+
+SPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
+BOOKS = {f"{example.standard}-{example.name}": example.book for example in examples()} | {
+    path.stem: lambda path=path: open_book(path) for path in sorted(EXAMPLES.glob("*.xlsx"))
+}
+
+
+def texts(tree, path):
+    return tree.xpath(f"{path}/text()", namespaces=SPACES)
+
+
+def figures(tree, path):
+    return [float(word) for text in texts(tree, path) for word in text.split()]
+
+
+@pytest.fixture
+def written(tmp_path):
+    def write(**contents):
+        run = calsheet(
+            "certify", complete_workbook(tmp_path / "a.xlsx", **contents), "-o", tmp_path, "--format", "dcc"
+        )
+        assert run.exit_code < 2, run.stderr
+        tree = etree.parse(tmp_path / "a.xml")
+        assert schema_errors([tmp_path / "a.xml"]) == []
+        return tree, run.stderr
+
+    return write
+
+
+@pytest.mark.parametrize("name", BOOKS)
+def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_path):
+    worked = work(BOOKS[name]())
+    for language in ("ru", "en"):
+        (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
+    tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
+    assert {*parameters.values.tolist()} <= {*figures(tree, "//si:real/si:value")}
+    if len(parameters.values) > 1:
+        assert {*parameters.covariance.ravel().tolist()} <= {
+            *figures(tree, "//si:covarianceXMLList/si:valueXMLList")
+        }
+    # The schema would accept any unit, and a ragged matrix.
+    for unit in " ".join(texts(tree, "(//si:unit | //si:unitXMLList)")).split():
+        assert re.fullmatch(r"(\\[a-zA-Z]+(\{-?\d+\})?)+|\|.+", unit)
+    for matrix in tree.iterfind(".//si:covarianceMatrixXMLList", SPACES):
+        assert {len(column) for column in matrix} == {len(matrix)}
+    assert all(formula.isascii() or re.search("[А-я]", formula) for formula in texts(tree, "//dcc:latex"))
+    assert schema_errors(sorted(tmp_path.iterdir())) == []
+
+
+def test_line_and_its_covariance_are_those_of_clause_6_with_their_units(written):
+    tree, warnings = written()
+    parameters = "//dcc:quantity[@refType='basic_formulaParameter']/si:real"
+    assert texts(tree, "//dcc:latex") == [r"y = a + b\,x"]
+    assert figures(tree, f"{parameters}/si:value") == pytest.approx([1.867, 1.757], abs=5e-4)
+    assert figures(tree, f"{parameters}//si:valueStandardMU") == pytest.approx([0.465, 0.120], abs=5e-4)
+    assert texts(tree, f"{parameters}/si:unit") == [r"\milli\ampere", r"\milli\ampere\kilo\pascal\tothe{-1}"]
+    assert figures(tree, "//si:covarianceXMLList/si:valueXMLList") == pytest.approx(
+        [13 / 60, -0.05, -0.05, 1 / 70]
+    )
+    assert texts(tree, "//si:covarianceXMLList/si:unitXMLList") == [
+        rf"\milli\ampere\tothe{{2}}{per}"
+        for per in ("", *(rf"\kilo\pascal\tothe{{{n}}}" for n in (-1, -1, -2)))
+    ]
+    ellipse = figures(tree, "//si:ellipsoidalRegionMUXMLList/si:coverageFactorXMLList")
+    assert ellipse == pytest.approx([math.sqrt(-2 * math.log(0.05))])
+    assert figures(tree, "//dcc:result[@refType='basic_validityRange']//si:value") == [1, 6]
+    assert warnings == ""
+
+
+def test_particulars_stand_in_their_elements_and_stay_text(written):
+    odd = {"customer": "A & B <i>\ufffd</i>", "replaces": "EX-0", "changes": "A wrong serial number"}
+    tree, _ = written(particulars=PARTICULARS | odd)
+    core = {
+        etree.QName(child).localname: child.text.strip() for child in tree.find(".//dcc:coreData", SPACES)
+    }
+    assert (
+        core.items()
+        >= {
+            "countryCodeISO3166_1": "DE",
+            "uniqueIdentifier": "EX-1",
+            "beginPerformanceDate": "2026-12-02",
+            "performanceLocation": "laboratory",
+            "issueDate": "2026-12-04",
+        }.items()
+    )
+    assert texts(tree, "//dcc:customer/dcc:name/dcc:content") == [odd["customer"]]
+    assert texts(tree, "//dcc:reportAmendedSubstituted/*") == ["substituted", "EX-0"]
+    assert texts(tree, "//dcc:valid") == []
+
+
+@pytest.mark.parametrize("fault", [{"particulars": {"number": "EX-1"}}, {"data": CURVED}])
+def test_draft_or_rejected_model_is_marked_not_valid(fault, written):
+    assert texts(written(**fault)[0], "//dcc:statement/dcc:valid") == ["false"]
+
+
+def test_unit_outside_d_si_is_reported_and_kept_as_typed(written):
+    tree, warnings = written(data=[("x, psi", "y, mA", "u(y), mA"), *DATA[1:]])
+    assert "“psi” cannot be put into D-SI" in warnings
+    assert texts(tree, "//si:real/si:unit") == [r"\milli\ampere", "|mA/psi", "|psi", "|psi"]
+    assert "psi" in texts(tree, "//dcc:nonSIUnit")
+
+
+def test_missing_units_are_reported(written):
+    assert "No unit is given for a, b, y, x" in written(data=[("x", "y", "u(y)"), *DATA[1:]])[1]
+
+
+def test_expanded_uncertainty_keeps_the_floor_and_conformity_is_stated(written):
+    settings = [
+        ("cmc", 0.6),
+        ("nominal function", "1.9; 1.75"),
+        ("tolerance", 0.5),
+        ("decision rule", "four outcomes"),
+    ]
+    tree, _ = written(settings=settings)
+    ends = 1.959964 * math.sqrt(0.25 / 6 + 2.5**2 / 70)
+    assert figures(tree, "//si:valueExpandedMUXMLList") == pytest.approx([ends, 0.6, 0.6, 0.6, 0.6, ends])
+    assert texts(tree, "//dcc:conformity") == ["conditionalPass"]
+
+
+def test_coverage_factor_below_one_becomes_an_interval(written):
+    tree, _ = written(settings=[("coverage probability", 0.5)])
+    low, high = (figures(tree, f"//si:interval{end}XMLList")[0] for end in ("Min", "Max"))
+    assert (high - low) / 2 == pytest.approx(0.6744898 * math.sqrt(0.25 / 6 + 2.5**2 / 70))
+
+
+def test_results_before_adjustment_stand_apart(written):
+    tree, _ = written(**{"Before adjustment": [DATA[0], *((x, y + 1, u) for x, y, u in DATA[1:])]})
+    intercepts = {
+        texts(part, ".//dcc:status")[0]: figures(part, ".//si:real/si:value")[0]
+        for part in tree.iterfind(".//dcc:measurementResult", SPACES)
+    }
+    assert intercepts == pytest.approx({"afterAdjustment": 1.867, "beforeAdjustment": 2.867}, abs=5e-4)
