@@ -8,8 +8,11 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from calsheet.certificate.signing.verdicts import Answer
 from calsheet.language import Text
@@ -26,7 +29,19 @@ _MOST_REPORTED = 5
 _NO_PART = {"format", "software", "designation", "reason", "warnings", "iterations", "tables", "source"}
 # What every release has written, and so cannot be missing.
 _NEEDED = {"standard", "method", "rejected", "parameters", "values", "uncertainties", "covariance"}
-_WITHOUT_UNIT = {"chi2", "probability"}
+_WITHOUT_UNIT = {"chi2", "probability", "correlation_share"}
+_TRIALS, _CHECK = "monte_carlo", "first_order_check"
+_SAMPLED = (
+    "names",
+    "seed",
+    "values",
+    "uncertainties",
+    "covariance",
+    "correlation",
+    "symmetric",
+    "k_p",
+    "k_q",
+)
 
 
 class _Difference(NamedTuple):
@@ -43,10 +58,17 @@ def compared(stored: Json, fresh: Json, translated: Json, *, later: bool) -> Ans
     """
     stored, fresh, translated = map(_with_data, (stored, fresh, translated))
     walk = _Walk(later)
-    found = walk.differences(stored, fresh, translated, "", 0.0)
+    found = walk.differences(stored, fresh, translated)
     if differences := list(islice(found, _MOST_REPORTED)):
         return Answer.no(*map(_told, differences))
     unchecked = [Text("Whether the printed pages show the embedded result: compare them yourself.")]
+    if walk.resampled:
+        unchecked.append(
+            Text(
+                "The details of the Monte Carlo run: its main figures agree only within the error of "
+                "sampling."
+            )
+        )
     if walk.unknown:
         unchecked.append(Text("What a later release of calsheet added: {names}.", names=walk.unknown[:10]))
     return Answer(True, unchecked=tuple(unchecked))
@@ -71,21 +93,24 @@ def _told(difference: _Difference) -> Text:
     )
 
 
+@dataclass
 class _Walk:
-    def __init__(self, later: bool) -> None:
-        self.later = later
-        self.unknown: list[str] = []
+    """``unknown`` gathers the keys of a later release; ``resampled`` tells that the trials were others."""
+
+    later: bool
+    unknown: list[str] = field(default_factory=list)
+    resampled: bool = False
 
     def differences(
-        self, stored: Any, fresh: Any, translated: Any, path: str, allowed: Any, sampling: float = 0.0
+        self, stored: Any, fresh: Any, translated: Any, path: str = "", allowed: Any = 0.0
     ) -> Iterator[_Difference]:
         """``allowed`` is one allowance for every number below, or lists of them in the shape of ``fresh``."""
         if isinstance(fresh, dict) and isinstance(stored, dict):
-            yield from self._in_keys(stored, fresh, translated, path, sampling)
+            yield from self._in_keys(stored, fresh, translated, path)
         elif isinstance(fresh, list) and isinstance(stored, list) and len(stored) == len(fresh):
             each = allowed if isinstance(allowed, list) else [allowed] * len(fresh)
-            for at, entries in enumerate(zip(stored, fresh, translated, strict=True)):
-                yield from self.differences(*entries, f"{path}[{at}]", each[at], sampling)
+            for at, (old, new, other) in enumerate(zip(stored, fresh, translated, strict=True)):
+                yield from self.differences(old, new, other, f"{path}[{at}]", each[at])
         elif _is_number(fresh) and _is_number(stored):
             margin = allowed + _ROUNDING * abs(fresh)
             if not fresh - margin <= stored <= fresh + margin:
@@ -93,44 +118,51 @@ class _Walk:
         elif stored != fresh and not (isinstance(fresh, str) and fresh != translated):
             yield _Difference(path, stored, fresh)
 
-    def _in_keys(
-        self, stored: Json, fresh: Json, translated: Json, path: str, sampling: float
-    ) -> Iterator[_Difference]:
-        if _is_number(fresh.get("trials")):
-            sampling = _SAMPLING / math.sqrt(fresh["trials"])
+    def _in_keys(self, stored: Json, fresh: Json, translated: Json, path: str) -> Iterator[_Difference]:
         for key in sorted(_NEEDED & (fresh.keys() - stored.keys())):
             yield _Difference(f"{path}.{key}", None, fresh[key])
-        for key in stored:
-            if key in _NO_PART or (sampling and key == "trials"):
-                continue
+        skipped = _NO_PART
+        if isinstance(stored.get(_TRIALS), dict) and _TRIALS in fresh:
+            skipped = _NO_PART | {_TRIALS}
+            if any(self.differences(stored[_TRIALS], fresh[_TRIALS], translated[_TRIALS])):
+                self.resampled, skipped = True, skipped | {_CHECK}
+                yield from self._beyond_sampling(stored, fresh, path)
+        for key in (key for key in stored if key not in skipped):
             if key in fresh:
-                allowed = _allowance(key, fresh, sampling)
+                allowed = _allowance(key, fresh, _OF_UNCERTAINTY, _OF_SIZE)
                 yield from self.differences(
-                    stored[key], fresh[key], translated[key], f"{path}.{key}", allowed, sampling
+                    stored[key], fresh[key], translated[key], f"{path}.{key}", allowed
                 )
             elif self.later:
                 self.unknown.append(f"{path}.{key}".lstrip(".")[:100])
             else:
                 yield _Difference(f"{path}.{key}", stored[key], None)
 
+    def _beyond_sampling(self, stored: Json, fresh: Json, path: str) -> Iterator[_Difference]:
+        """The same seed gives other trials if a library's generator changes. The main figures still hold."""
+        old, new = stored[_TRIALS], fresh[_TRIALS]
+        share = _SAMPLING / math.sqrt(new["trials"])
+        for key in (key for key in _SAMPLED if key in new):
+            allowed = _allowance(key, new, share, share)
+            yield from self.differences(old.get(key), new[key], new[key], f"{path}.{_TRIALS}.{key}", allowed)
+        checks = (result.get(_CHECK) for result in (stored, fresh))
+        said, found = (check.get("passed") if isinstance(check, dict) else None for check in checks)
+        if None not in (said, found) and said != found:
+            yield _Difference(f"{path}.{_CHECK}.passed", said, found)
 
-def _allowance(key: str, record: Json, sampling: float) -> Any:
-    share, u = max(_OF_UNCERTAINTY, sampling), record.get("uncertainties")
-    if key in ("values", "uncertainties", "covariance") and u and "values" in record:
-        noise = _ROUNDING * _largest(record["values"])
+
+def _allowance(key: str, record: Json, of_uncertainty: float, of_size: float) -> Any:
+    if key in ("values", "uncertainties", "covariance", "symmetric") and {"values", "uncertainties"} <= {
+        *record
+    }:
+        u, noise = np.array(record["uncertainties"]), _ROUNDING * _largest(record["values"])
         # The uncertainties of an exact fit are themselves errors of rounding.
-        each = [share * size for size in u] if _largest(u) > noise else [noise] * len(u)
-        if key != "covariance":
-            return each
-        return [
-            [(u_i + e_i) * (u_j + e_j) - u_i * u_j for u_j, e_j in zip(u, each, strict=True)]
-            for u_i, e_i in zip(u, each, strict=True)
-        ]
+        each = of_uncertainty * u if (u > noise).any() else np.full(len(u), noise)
+        return (np.outer(u + each, u + each) - np.outer(u, u) if key == "covariance" else each).tolist()
     for name in (f"u_{key}", *(("u", "U") if key in ("value", "error") else ())):
         if _is_number(record.get(name)):
-            return share * record[name]
-    size = max(_largest(record[key]), 1.0 if key in _WITHOUT_UNIT else 0.0)
-    return max(_OF_SIZE, sampling) * size
+            return of_uncertainty * record[name]
+    return of_size * max(_largest(record[key]), 1.0 if key in _WITHOUT_UNIT else 0.0)
 
 
 def _largest(numbers: Any) -> float:
