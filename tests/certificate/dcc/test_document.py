@@ -47,7 +47,7 @@ def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_
     for language in ("ru", "en"):
         (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
     tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
-    assert {*parameters.values.tolist()} <= {*figures(tree, "//si:real/si:value")}
+    assert {*parameters.values.tolist()} <= {*figures(tree, "(//si:value | //si:valueXMLList)")}
     if len(parameters.values) > 1:
         assert {*parameters.covariance.ravel().tolist()} <= {
             *figures(tree, "//si:covarianceXMLList/si:valueXMLList")

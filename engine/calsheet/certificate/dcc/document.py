@@ -70,6 +70,11 @@ def _gaps(scribe: Scribe, details: Details) -> Iterator[Text]:
         yield Text(
             "No unit is given for {names}, so the DCC states the unit one.", names=[*scribe.without_unit]
         )
+    if scribe.of_unknown_unit:
+        yield Text(
+            "The units of {names} do not follow from those of $x$ and $y$, so the DCC states “|unknown”.",
+            names=[*scribe.of_unknown_unit],
+        )
     if _country(details) == _NO_COUNTRY:
         yield Text(
             "The field “country” does not give the laboratory's country as two letters, such as DE, "

@@ -36,6 +36,7 @@ class Scribe:
     language: Language
     foreign_units: dict[str, None] = field(default_factory=dict)
     without_unit: dict[str, None] = field(default_factory=dict)
+    of_unknown_unit: dict[str, None] = field(default_factory=dict)
 
     def string(self, content: Content) -> str:
         """For the elements that may be neither empty nor padded."""
@@ -56,3 +57,7 @@ class Scribe:
         elif of and not unit.typed:
             self.without_unit[self.string(of)] = None
         return unit
+
+    def unknown_unit(self, of: Content) -> Unit:
+        self.of_unknown_unit[self.string(of)] = None
+        return Unit("unknown", None)

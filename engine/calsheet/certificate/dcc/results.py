@@ -20,22 +20,17 @@ from calsheet.methods.function import CalibrationFunction
 from calsheet.methods.report import Coefficients, Equation, Expanded, Field, Item, Listing, Section, Verdict
 from calsheet.methods.result import Result
 
+# The heading of a column that gives each row of its table a unit of its own.
+_UNIT = Text("Unit")
+
 
 def results(scribe: Scribe, result: Result, sections: Sequence[Section]) -> Iterator[Element]:
-    items = [item for section in sections for item in section.items]
-    stated = [item.probability for item in items if isinstance(item, Expanded)] or [DEFAULT_PROBABILITY]
-    probability = result.function.coverage_probability if result.function else stated[0]
     for section in sections:
-        data = [
-            made
-            for item in section.items
-            for made in _item(scribe, item, probability, of_function=result.function is not None)
-        ]
-        if data:
+        if data := [made for item in section.items for made in _item(scribe, item, result)]:
             yield element("result", scribe.text("name", section.title), element("data", *data))
 
 
-def _item(scribe: Scribe, item: Item, probability: float, *, of_function: bool) -> Iterator[Element]:
+def _item(scribe: Scribe, item: Item, result: Result) -> Iterator[Element | None]:
     """Figures and step tables are left to the PDF and the JSON."""
     match item:
         case Text():
@@ -45,15 +40,17 @@ def _item(scribe: Scribe, item: Item, probability: float, *, of_function: bool) 
         case Equation(notation):
             yield element("formula", element("latex", scribe.string(latex(notation))))
         case Coefficients():
-            kind = "basic_formulaParameter" if of_function else "basic_measuredValue"
-            yield _table(scribe, item.caption, (), *_coefficients(scribe, item, probability, kind))
+            yield _coefficients(scribe, item, result.function)
         case Expanded():
             yield _expanded(scribe, item)
+            if result.function is None and np.array_equal(item.values, result.parameters.values):
+                names, units = [*map(Symbol, result.parameters.names)], _row_units(scribe, item)
+                yield _joint(scribe, result.parameters, names, units, item.probability)
         case Listing() if len(item.fields[0].values):
             yield _table(scribe, item.caption, item.notes, *(_column(scribe, one) for one in item.fields))
 
 
-def _table(scribe: Scribe, caption: Content, notes: Sequence[Text], *columns: Element) -> Element:
+def _table(scribe: Scribe, caption: Content, notes: Sequence[Text], *columns: Element | None) -> Element:
     return element("list", scribe.optional("name", caption), scribe.optional("description", *notes), *columns)
 
 
@@ -65,7 +62,7 @@ def _reals(values: Sequence[float], units: Sequence[Unit], *uncertainty: Element
     return element(
         "si:realListXMLList",
         element("si:valueXMLList", numbers(values)),
-        element("si:unitXMLList", " ".join(map(str, units))),
+        element("si:unitXMLList", " ".join(map(str, units[:1] if len(set(units)) == 1 else units))),
         *uncertainty,
     )
 
@@ -85,11 +82,15 @@ def calibrated_range(scribe: Scribe, function: CalibrationFunction) -> Element:
     return element("result", title, element("data", *ends), refType="basic_validityRange")
 
 
-def _coefficients(scribe: Scribe, item: Coefficients, probability: float, kind: str) -> Iterator[Element]:
-    """Each estimate by itself, and then all as one vector with their covariance matrix."""
+def _coefficients(scribe: Scribe, item: Coefficients, function: CalibrationFunction | None) -> Element:
+    """Each estimate by itself, and then all together."""
     estimates = item.estimates
     symbols = [Symbol(symbol) for symbol in item.symbols or estimates.names]
-    units = [*map(scribe.unit, item.units or [""] * len(symbols), symbols)]
+    if not item.units and function and (function.x.unit or function.y.unit):
+        units = [*map(scribe.unknown_unit, symbols)]  # as after a transformation of the variables
+    else:
+        units = [*map(scribe.unit, item.units or [""] * len(symbols), symbols)]
+    quantities = []
     for symbol, value, u, unit in zip(symbols, estimates.values, estimates.uncertainties, units, strict=True):
         standard = element("si:standardMU", element("si:valueStandardMU", numbers([u])))
         real = element(
@@ -99,10 +100,20 @@ def _coefficients(scribe: Scribe, item: Coefficients, probability: float, kind: 
             element("si:unit", str(unit)),
             element("si:measurementUncertaintyUnivariate", standard),
         )
-        yield _quantity(scribe, symbol, real, kind)
-    if len(symbols) > 1:
-        vector = _reals(estimates.values.tolist(), units, _region(estimates, units, probability))
-        yield _quantity(scribe, Text("{names}, with their covariance matrix", names=symbols), vector)
+        quantities.append(_quantity(scribe, symbol, real, "basic_formulaParameter"))
+    probability = function.coverage_probability if function else DEFAULT_PROBABILITY
+    return _table(
+        scribe, item.caption, (), *quantities, _joint(scribe, estimates, symbols, units, probability)
+    )
+
+
+def _joint(
+    scribe: Scribe, estimates: Estimates, symbols: list[Symbol], units: list[Unit], probability: float
+) -> Element | None:
+    if len(symbols) < 2:
+        return None
+    vector = _reals(estimates.values.tolist(), units, _region(estimates, units, probability))
+    return _quantity(scribe, Text("{names}, with their covariance matrix", names=symbols), vector)
 
 
 def _region(estimates: Estimates, units: Sequence[Unit], probability: float) -> Element:
@@ -136,6 +147,17 @@ def _region(estimates: Estimates, units: Sequence[Unit], probability: float) -> 
     return element("si:measurementUncertaintyMultivariateXMLList", ellipsoid)
 
 
+def _row_units(scribe: Scribe, item: Expanded) -> list[Unit]:
+    symbol = Symbol(item.variable.symbol)
+    for field in item.before:
+        if field.heading == _UNIT:
+            return [
+                scribe.unit(str(unit), name)
+                for unit, name in zip(field.values, item.before[0].values, strict=True)
+            ]
+    return [scribe.unit(item.variable.unit, symbol)] * len(item.values)
+
+
 def _expanded(scribe: Scribe, item: Expanded) -> Element:
     values, U = item.values, item.U
     k, symbol = np.broadcast_to(item.k, values.shape), Symbol(item.variable.symbol)
@@ -157,7 +179,7 @@ def _expanded(scribe: Scribe, item: Expanded) -> Element:
         )
     stated = _reals(
         values.tolist(),
-        [scribe.unit(item.variable.unit, symbol)],
+        _row_units(scribe, item),
         element("si:measurementUncertaintyUnivariateXMLList", uncertainty),
     )
     outside = Text(
