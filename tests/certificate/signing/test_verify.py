@@ -132,6 +132,13 @@ def test_every_signer_must_be_trusted_and_issuers_may_come_in_der(signed, root, 
     assert verified(path, root, tmp_path / "other.cer")[:2] == (0, (True, True, True))
 
 
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_issuers_may_come_in_one_file_as_windows_saves_it(encoding, signed, root, tmp_path):
+    both = root.read_text() + Holder.new("Other").pem(tmp_path / "other.pem").read_text()
+    (tmp_path / "both.pem").write_text(both, encoding=encoding, newline="\r\n")
+    assert library.verify(signed, trust=tmp_path / "both.pem").trusted
+
+
 def test_validly_signed_result_that_does_not_follow_from_its_workbook_fails(unsigned, head, root, tmp_path):
     def flatter(result):
         result["parameters"]["uncertainties"][1] *= 0.9

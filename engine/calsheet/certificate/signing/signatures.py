@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -43,7 +44,9 @@ def trust_roots(paths: Iterable[str | PathLike[str]]) -> list[x509.Certificate]:
     for path in paths:
         content = read_bytes(path)
         try:
-            blocks = pem.unarmor(content.removeprefix(b"\xef\xbb\xbf"), multiple=True)
+            if content.startswith((BOM_UTF16_LE, BOM_UTF16_BE)):  # as PowerShell redirects text
+                content = content.decode("utf-16").encode()
+            blocks = pem.unarmor(content.removeprefix(BOM_UTF8), multiple=True)
             encoded = [der for kind, _, der in blocks if kind == "CERTIFICATE"] if pem.detect(content) else []
             found = [x509.Certificate.load(der) for der in encoded or [content]]
             roots += [root for root in found if root.native]  # parses it whole
