@@ -9,7 +9,14 @@ from calsheet.commands.compute import work
 from calsheet.published.examples import examples
 from calsheet.reading.files import open_book
 from tests.certificate.dcc.judging import schema_errors
-from tests.certificate.signing.documents import CURVED, DATA, PARTICULARS, complete_workbook
+from tests.certificate.signing.documents import (
+    CURVED,
+    DATA,
+    PARTICULARS,
+    complete_workbook,
+    few_trials,
+    square,
+)
 from tests.driving import calsheet
 from tests.places import EXAMPLES
 
@@ -43,7 +50,8 @@ def written(tmp_path):
 
 @pytest.mark.parametrize("name", BOOKS)
 def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_path):
-    worked = work(BOOKS[name]())
+    book = BOOKS[name]()
+    worked = work(book, few_trials(book))
     for language in ("ru", "en"):
         (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
     tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
@@ -144,3 +152,15 @@ def test_results_before_adjustment_stand_apart(written):
         for part in tree.iterfind(".//dcc:measurementResult", SPACES)
     }
     assert intercepts == pytest.approx({"afterAdjustment": 1.867, "beforeAdjustment": 2.867}, abs=5e-4)
+
+
+@pytest.mark.parametrize(("x", "refuted", "expected"), [(100, False, 1e4), (0.5, True, 1.25)])
+def test_model_states_the_result_that_stands_in_its_own_unit(x, refuted, expected, tmp_path):
+    """For X of N(x, 1), X² has the first-order estimate x² and the expectation x² + 1."""
+    tree = etree.fromstring(xml := dcc(work(open_book(square(tmp_path / "a.xlsx", x))).certificate()).xml)
+    measured = "//dcc:quantity[@refType='basic_measuredValue']/si:realListXMLList"
+    assert figures(tree, f"{measured}/si:valueXMLList") == pytest.approx([expected], rel=0.02)
+    assert texts(tree, f"{measured}/si:unitXMLList") == [r"\metre\tothe{2}"]
+    assert texts(tree, "//dcc:metaData/dcc:valid") == ["false"] * refuted
+    (tmp_path / "a.xml").write_bytes(xml)
+    assert schema_errors([tmp_path / "a.xml"]) == []

@@ -37,6 +37,22 @@ def complete_workbook(path, data=DATA, settings=(), particulars=PARTICULARS, **s
     )
 
 
+def square(path, x):
+    """A measurement model: the area of a square whose side is (x ± 1) m."""
+    return workbook(
+        path,
+        Inputs=[("name", "value", "u", "unit"), ("X", x, 1, "m")],
+        Model=[("Y = X^2",)],
+        Outputs=[("name", "unit"), ("Y", "m²")],
+        Settings=[("trials", 50_000)],
+    )
+
+
+def few_trials(book):
+    """Overrides that keep a measurement model's example quick."""
+    return {"trials": 3000} if any(sheet.name == "Model" for sheet in book.sheets) else {}
+
+
 def attachments(path):
     return {name: contents[0] for name, contents in pypdf.PdfReader(path).attachments.items()}
 

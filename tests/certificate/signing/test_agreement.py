@@ -11,6 +11,7 @@ from calsheet.language import LANGUAGES
 from calsheet.published.examples import examples
 from calsheet.reading.cells import Book, Sheet
 from calsheet.reading.files import open_book
+from tests.certificate.signing.documents import few_trials, square
 from tests.places import TRANSDUCER
 
 
@@ -46,13 +47,13 @@ def test_result_survives_other_rounding(example):
     def nudged(cell):
         return float(np.nextafter(cell, np.inf)) if isinstance(cell, float) and cell % 1 else cell
 
-    name = example.book().name
+    name, settings = example.book().name, few_trials(example.book())
     sheets = [
         Sheet.of(name, block, [[*map(nudged, row)] for row in rows] if block != "Settings" else rows)
         for block, rows in example.blocks.items()
     ]
-    there = work(Book(name, tuple(sheets))).json(LANGUAGES["ru"])
-    answer = compared(there, *both_languages(work(example.book())), later=False)
+    there = work(Book(name, tuple(sheets)), settings).json(LANGUAGES["ru"])
+    answer = compared(there, *both_languages(work(example.book(), settings)), later=False)
     assert (answer.value, answer.failures) == (True, ())
 
 
@@ -98,3 +99,18 @@ def test_allowance_follows_the_uncertainty_and_not_the_size():
     x = np.arange(6.0)
     result = calsheet.to_json(calsheet.fit_line(x, 1e7 + x + 1e-3 * (-1) ** x, u_y=1e-3))
     assert agrees([result, result], shift("parameters.values.0", lambda a: a + 1e-4)) is False  # 1e-11 of it
+
+
+def test_other_random_numbers_agree_within_the_error_of_sampling_and_no_further(tmp_path):
+    book = open_book(square(tmp_path / "square.xlsx", 0.5))
+    fresh, other = both_languages(work(book)), work(book, {"seed": 2}).json(LANGUAGES["en"])
+    other["seed"] = other["monte_carlo"]["seed"] = fresh[0]["seed"]
+    answer = compared(other, *fresh, later=False)
+    assert (answer.value, "error of sampling" in str(answer.unchecked)) == (True, True)
+    for path, by in (
+        ("monte_carlo.uncertainties.0", lambda u: 0.8 * u),
+        ("first_order_check.passed", lambda _: True),
+    ):
+        changed = copy.deepcopy(other)
+        shift(path, by)(changed)
+        assert compared(changed, *fresh, later=False).value is False

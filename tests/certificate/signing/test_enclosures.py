@@ -1,6 +1,7 @@
 import hashlib
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -8,7 +9,7 @@ import pypdf
 import pytest
 
 from tests.certificate.signing.documents import attachments, complete_workbook, rewritten, verified
-from tests.driving import calsheet, pdf_pages
+from tests.driving import calsheet, pdf_pages, workbook
 from tests.places import judge
 
 
@@ -66,7 +67,7 @@ def test_russian_certificate_with_overrides_and_a_russian_name_is_recomputed(tmp
     path = book.with_suffix(".pdf")
     assert attachments(path)["датчик (1).xlsx"] == book.read_bytes()
     assert verified(path)[:2] == (0, (True, None, True))
-    assert "ДОКУМЕНТ ПОДПИСАН ЭЛЕКТРОННОЙ ПОДПИСЬЮ".replace(" ", "") in pdf_pages(path)[0].replace(" ", "")
+    assert "Издатель: Test issuer" in pdf_pages(path)[0]
 
 
 def test_evaluate_reads_a_pdf(signed):
@@ -92,3 +93,23 @@ def test_mirror_among_the_formats_never_replaces_its_source(tmp_path):
     assert calsheet("certify", book, "-o", tmp_path / "out", "--format", "xlsx").exit_code == 0
     again = json.loads(calsheet("compute", tmp_path / "out" / "gauge.xlsx", "--json").stdout)
     assert again["parameters"]["values"] == pytest.approx([1.867, 1.757], abs=5e-4)  # Table 5
+
+
+def test_model_is_recomputed_from_its_embedded_companion_and_not_from_the_disk(
+    unsigned, tmp_path, monkeypatch
+):
+    (tmp_path / "earlier").mkdir()
+    companion = shutil.copy(unsigned.with_suffix(".json"), tmp_path / "earlier" / "result.json")
+    book = workbook(
+        tmp_path / "model.xlsx",
+        Inputs=[("name", "source"), ("b", "earlier/result.json")],
+        Model=[("Y = 2*b",)],
+        Settings=[("trials", 2000), ("annex", "no")],
+    )
+    assert calsheet("certify", book, "-o", tmp_path, "--format", "pdf").exit_code == 0
+    path, name = book.with_suffix(".pdf"), "companion-earlier%2Fresult.json"
+    assert verified(path)[1] == (None, None, True)
+    other = companion.read_bytes().replace(b"1.757", b"1.857")
+    assert verified(rewritten(path, tmp_path / "swapped.pdf", files={name: other}))[1] == (None, None, False)
+    monkeypatch.setattr("calsheet.commands.verify._PATIENCE", -1)
+    assert "too much time" in verified(path)[2]["unchecked"][1]

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
@@ -22,11 +20,6 @@ def element(tag: str, *children: Element | str | None, **attributes: str) -> Ele
         elif child is not None:
             made.append(child)
     return made
-
-
-def numbers(values: Iterable[float]) -> str:
-    """With all their digits. D-SI has no infinity."""
-    return " ".join(repr(float(value)) if math.isfinite(value) else "NaN" for value in values)
 
 
 @dataclass

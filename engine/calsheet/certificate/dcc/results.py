@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -10,7 +9,8 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from calsheet.certificate.dcc.elements import Scribe, element, numbers
+from calsheet.certificate.dcc import dsi
+from calsheet.certificate.dcc.elements import Scribe, element
 from calsheet.certificate.dcc.latex import latex
 from calsheet.certificate.dcc.units import Unit
 from calsheet.language import Content, Symbol, Text
@@ -22,12 +22,24 @@ from calsheet.methods.result import Result
 
 # The heading of a column that gives each row of its table a unit of its own.
 _UNIT = Text("Unit")
+_MEASURED = "basic_measuredValue"
 
 
 def results(scribe: Scribe, result: Result, sections: Sequence[Section]) -> Iterator[Element]:
     for section in sections:
         if data := [made for item in section.items for made in _item(scribe, item, result)]:
             yield element("result", scribe.text("name", section.title), element("data", *data))
+
+
+def calibrated_range(scribe: Scribe, function: CalibrationFunction) -> Element:
+    x = function.x.symbol
+    unit = scribe.unit(function.x.unit, Symbol(x))
+    ends = (
+        _quantity(scribe, Symbol(f"{x}_{end.lower()}"), dsi.real(value, unit), f"basic_validityRange{end}")
+        for end, value in zip(("Min", "Max"), function.range, strict=True)
+    )
+    title = scribe.text("name", Text("Calibrated range"))
+    return element("result", title, element("data", *ends), refType="basic_validityRange")
 
 
 def _item(scribe: Scribe, item: Item, result: Result) -> Iterator[Element | None]:
@@ -41,11 +53,10 @@ def _item(scribe: Scribe, item: Item, result: Result) -> Iterator[Element | None
             yield element("formula", element("latex", scribe.string(latex(notation))))
         case Coefficients():
             yield _coefficients(scribe, item, result.function)
+        case Expanded() if result.function is None and np.array_equal(item.values, result.parameters.values):
+            yield from _outputs(scribe, item, result)
         case Expanded():
-            yield _expanded(scribe, item)
-            if result.function is None and np.array_equal(item.values, result.parameters.values):
-                names, units = [*map(Symbol, result.parameters.names)], _row_units(scribe, item)
-                yield _joint(scribe, result.parameters, names, units, item.probability)
+            yield _expanded(scribe, item, _row_units(scribe, item))
         case Listing() if len(item.fields[0].values):
             yield _table(scribe, item.caption, item.notes, *(_column(scribe, one) for one in item.fields))
 
@@ -58,30 +69,6 @@ def _quantity(scribe: Scribe, name: Content, value: Element, kind: str = "") -> 
     return element("quantity", scribe.optional("name", name), value, refType=kind)
 
 
-def _reals(values: Sequence[float], units: Sequence[Unit], *uncertainty: Element | None) -> Element:
-    return element(
-        "si:realListXMLList",
-        element("si:valueXMLList", numbers(values)),
-        element("si:unitXMLList", " ".join(map(str, units[:1] if len(set(units)) == 1 else units))),
-        *uncertainty,
-    )
-
-
-def calibrated_range(scribe: Scribe, function: CalibrationFunction) -> Element:
-    unit = str(scribe.unit(function.x.unit, Symbol(function.x.symbol)))
-    ends = (
-        _quantity(
-            scribe,
-            Symbol(f"{function.x.symbol}_{end.lower()}"),
-            element("si:real", element("si:value", numbers([value])), element("si:unit", unit)),
-            f"basic_validityRange{end}",
-        )
-        for end, value in zip(("Min", "Max"), function.range, strict=True)
-    )
-    title = scribe.text("name", Text("Calibrated range"))
-    return element("result", title, element("data", *ends), refType="basic_validityRange")
-
-
 def _coefficients(scribe: Scribe, item: Coefficients, function: CalibrationFunction | None) -> Element:
     """Each estimate by itself, and then all together."""
     estimates = item.estimates
@@ -92,59 +79,12 @@ def _coefficients(scribe: Scribe, item: Coefficients, function: CalibrationFunct
         units = [*map(scribe.unit, item.units or [""] * len(symbols), symbols)]
     quantities = []
     for symbol, value, u, unit in zip(symbols, estimates.values, estimates.uncertainties, units, strict=True):
-        standard = element("si:standardMU", element("si:valueStandardMU", numbers([u])))
-        real = element(
-            "si:real",
-            element("si:label", scribe.string(latex(symbol))),
-            element("si:value", numbers([value])),
-            element("si:unit", str(unit)),
-            element("si:measurementUncertaintyUnivariate", standard),
-        )
-        quantities.append(_quantity(scribe, symbol, real, "basic_formulaParameter"))
+        number = dsi.real(value, unit, label=scribe.string(latex(symbol)), u=u)
+        quantities.append(_quantity(scribe, symbol, number, "basic_formulaParameter"))
     probability = function.coverage_probability if function else DEFAULT_PROBABILITY
     return _table(
         scribe, item.caption, (), *quantities, _joint(scribe, estimates, symbols, units, probability)
     )
-
-
-def _joint(
-    scribe: Scribe, estimates: Estimates, symbols: list[Symbol], units: list[Unit], probability: float
-) -> Element | None:
-    if len(symbols) < 2:
-        return None
-    vector = _reals(estimates.values.tolist(), units, _region(estimates, units, probability))
-    return _quantity(scribe, Text("{names}, with their covariance matrix", names=symbols), vector)
-
-
-def _region(estimates: Estimates, units: Sequence[Unit], probability: float) -> Element:
-    """The ellipsoid of JCGM 102, 6.5.3; with estimated uncertainties, Fisher's F replaces chi-squared."""
-    from scipy.special import chdtri, fdtri
-
-    n, dof = len(units), estimates.dof
-    dof = math.inf if dof is None else dof
-    k = math.sqrt(chdtri(n, 1 - probability) if math.isinf(dof) else n * fdtri(n, dof, probability))
-    columns = (
-        element(
-            "si:columnXMLList",
-            *(
-                element(
-                    "si:covarianceXMLList",
-                    element("si:valueXMLList", numbers([entry])),
-                    element("si:unitXMLList", str(units[min(i, j)] * units[max(i, j)])),
-                )
-                for i, entry in enumerate(column)
-            ),
-        )
-        for j, column in enumerate(estimates.covariance.T.tolist())
-    )
-    ellipsoid = element(
-        "si:ellipsoidalRegionMUXMLList",
-        element("si:covarianceMatrixXMLList", *columns),
-        element("si:coverageFactorXMLList", numbers([k])),
-        element("si:coverageProbabilityXMLList", numbers([probability])),
-        element("si:distributionXMLList", "normal" if math.isinf(dof) else "t"),
-    )
-    return element("si:measurementUncertaintyMultivariateXMLList", ellipsoid)
 
 
 def _row_units(scribe: Scribe, item: Expanded) -> list[Unit]:
@@ -158,30 +98,37 @@ def _row_units(scribe: Scribe, item: Expanded) -> list[Unit]:
     return [scribe.unit(item.variable.unit, symbol)] * len(item.values)
 
 
-def _expanded(scribe: Scribe, item: Expanded) -> Element:
-    values, U = item.values, item.U
-    k, symbol = np.broadcast_to(item.k, values.shape), Symbol(item.variable.symbol)
-    probability = element("si:coverageProbabilityXMLList", numbers([item.probability]))
-    if (k < 1).any():  # D-SI admits no such factor
-        uncertainty = element(
-            "si:coverageIntervalMUXMLList",
-            element("si:valueStandardMUXMLList", numbers(U / k)),
-            element("si:intervalMinXMLList", numbers(values - U)),
-            element("si:intervalMaxXMLList", numbers(values + U)),
-            probability,
-        )
-    else:
-        uncertainty = element(
-            "si:expandedMUXMLList",
-            element("si:valueExpandedMUXMLList", numbers(U)),
-            element("si:coverageFactorXMLList", numbers(k)),
-            probability,
-        )
-    stated = _reals(
-        values.tolist(),
-        _row_units(scribe, item),
-        element("si:measurementUncertaintyUnivariateXMLList", uncertainty),
+def _joint(
+    scribe: Scribe, estimates: Estimates, symbols: list[Symbol], units: list[Unit], probability: float
+) -> Element | None:
+    if len(symbols) < 2:
+        return None
+    vector = dsi.reals(estimates.values, units, dsi.ellipsoid(estimates, units, probability))
+    return _quantity(scribe, Text("{names}, with their covariance matrix", names=symbols), vector)
+
+
+def _outputs(scribe: Scribe, item: Expanded, result: Result) -> Iterator[Element | None]:
+    """A model's outputs. If the trials refuted the first order, a program must find theirs instead."""
+    names, units = [*map(Symbol, result.parameters.names)], _row_units(scribe, item)
+    found = result.findings()
+    refuted = found.get("first_order_check", {}).get("passed") is False
+    first_order = (
+        _expanded(scribe, item, units, "" if refuted else _MEASURED),
+        _joint(scribe, result.parameters, names, units, item.probability),
     )
+    if refuted:
+        trials = found["monte_carlo"]
+        u, ends = trials["uncertainties"], np.transpose(trials.get("symmetric", []))
+        uncertainty = dsi.interval(u, ends[0], ends[1], item.probability) if ends.size else dsi.standard(u)
+        name = Text("{names} by the Monte Carlo method", names=names)
+        yield _quantity(scribe, name, dsi.reals(trials["values"], units, uncertainty), _MEASURED)
+        for made in (made for made in first_order if made is not None):
+            made.append(element("measurementMetaData", element("metaData", element("valid", "false"))))
+    yield from first_order
+
+
+def _expanded(scribe: Scribe, item: Expanded, units: list[Unit], kind: str = _MEASURED) -> Element:
+    stated = dsi.reals(item.values, units, dsi.expanded(item.values, item.U, item.k, item.probability))
     outside = Text(
         "Extrapolated beyond the calibrated range: rows {rows}.", rows=[row + 1 for row in item.extrapolated]
     )
@@ -190,7 +137,7 @@ def _expanded(scribe: Scribe, item: Expanded) -> Element:
         item.caption,
         (*item.notes, *([outside] if item.extrapolated else [])),
         *(_column(scribe, field) for field in item.before),
-        _quantity(scribe, symbol, stated, "basic_measuredValue"),
+        _quantity(scribe, Symbol(item.variable.symbol), stated, kind),
         *(_column(scribe, field) for field in item.after),
     )
 
@@ -203,6 +150,6 @@ def _column(scribe: Scribe, field: Field) -> Element:
     if len(figures) < len(cells):
         return _quantity(scribe, field.heading, scribe.text("noQuantity", *cells))
     if heading.keys() == {"quantity", "unit"}:
-        return _quantity(scribe, heading["quantity"], _reals(figures, [scribe.unit(str(heading["unit"]))]))
+        return _quantity(scribe, heading["quantity"], dsi.reals(figures, [scribe.unit(str(heading["unit"]))]))
     bare = re.sub(r"\.0\b", "", " ".join(map(repr, figures))).replace("nan", "NaN").replace("inf", "INF")
     return _quantity(scribe, field.heading, element("charsXMLList", bare))
