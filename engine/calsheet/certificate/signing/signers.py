@@ -102,7 +102,7 @@ class _FileSigner(Signer):
     def __init__(
         self, private: rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey, chain: list[x509.Certificate]
     ) -> None:
-        super().__init__(signing_cert=chain[0], cert_registry=SimpleCertificateStore())
+        super().__init__(signing_cert=chain[0], cert_registry=SimpleCertificateStore())  # type: ignore[no-untyped-call]
         self.cert_registry.register_multiple(chain)
         self._private = private
 
