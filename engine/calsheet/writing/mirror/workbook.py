@@ -181,7 +181,10 @@ class _Mirror:
             table.solved or (table.layout.block and (showing or values.ndim)) for table in showing or tables
         ):
             return False
-        # Numbers that no method marked as a solver's are still distrusted, unless they are alike or count up.
+        # Numbers that no method marked as a solver's are still distrusted, unless they are alike, count up, or
+        # are a matrix of whole coefficients.
+        if values.ndim == 2 and np.array_equal(values, np.round(values)):
+            return True
         return {*np.diff(values.ravel()).tolist()} in (set(), {0}, {1})
 
     def _followed(self, frozen: Mapping[Slot, Quantity]) -> Followed:
