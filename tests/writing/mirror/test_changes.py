@@ -53,6 +53,14 @@ GGMR = GMR | {"U_x": COVARIANCE}
 READINGS = {"Evaluate": [("y", "u(y)", "x", "u(x)"), (5.0, 0.1), (None, None, 2.5, 0.1), (9.0, 0.2)]}
 PAIRED = [("x", "u(x)", "y", "u(y)", "r(x,y)"), *zip(X, U, Y, U, [0.3] * 6, strict=True)]
 
+FEW_TRIALS = [("trials", 0)]
+MODEL = {
+    "Model": [("R = -V^2/I*cos(phi)",), ("r = V/I",)],
+    "Inputs": [("имя", "значение", "u"), ("V", 4.0, 0.1), ("I", 2.0, 0.1), ("phi", 1.0, 0.1)],
+    "Correlations": [("first", "second", "r"), ("phi", "V", 0.5)],
+    "Settings": FEW_TRIALS,
+}
+
 FOLLOWED = {
     "clause 6": Case(WLS, {"Data!A2": 1.1, "Data!B4": 6.9, "Data!C3": 0.3}),
     "clause 7": Case(GDR, {"Data!B3": 0.35, "Data!C4": 6.8, "Data!A7": 6.1}),
@@ -68,6 +76,23 @@ FOLLOWED = {
     "expanded": Case({"Data": table(x=X, y=Y, U_y=0.5, k=1.0)}, {"Data!C2": 0.7, "Data!D3": 2}),
     "per cent": Case(
         {"Data": [("x", "y", "u(y), %"), *zip(X, Y, [6.0] * 6, strict=True)]}, {"Data!B4": 6.9, "Data!C2": 9}
+    ),
+    "cells in per cent": Case({"Data": table(x=X, y=Y, u_y="6 %")}, {"Data!B4": 6.9, "Data!C2": 0.09}),
+    "prefixes and k in a header": Case(
+        {"Data": [("x / 10³", "y, V", "U(y), mV (k = 2)"), *zip(X, Y, [900.0] * 6, strict=True)]},
+        {"Data!A2": 1.1, "Data!C2": 700},
+    ),
+    "a matrix in another unit": Case(
+        {"Data": [("x", "y, V"), *zip(X, Y, strict=True)], "U_y, mV²": np.multiply(COVARIANCE, 1e6).tolist()},
+        {"U_y!A1": 0.3},
+    ),
+    "a table laid across": Case({"Data": list(zip(*WLS["Data"], strict=True))}, {"Data!B4": 6.9}),
+    "a model with a list of correlations": Case(
+        MODEL, {"Inputs!B2": 5, "Inputs!C4": 0.2, "Correlations!C2": -0.3}
+    ),
+    "a model with observations": Case(
+        {"Model": [("P = V*I",)], "Observations": table(V=Y, I=X), "Settings": FEW_TRIALS},
+        {"Observations!A3": 4.6},
     ),
     "repeats": Case(
         {"Data": table(x=X, y1=Y, y2=np.add(Y, U), y3=(None, *np.subtract(Y, U)[1:]), u_y=0.4)},
@@ -101,6 +126,7 @@ NOT_FOLLOWED = {
     "an emptied cell": Case(WLS, {"Data!B3": None}),
     "a number as text": Case(FOLLOWED["repeats"].sheets, {"Data!C4": "6.5"}),
     "a setting": Case(WLS, {"Settings!B2": "unknown"}, {"scale": "known"}),
+    "an equation": Case(MODEL, {"Model!A2": "r = V*I"}),
     "a header": Case(WLS, {"Data!C1": "u(y), %"}),
     "a column of zeros": Case({"Data": table(x=X, u_x=0.0, y=Y, u_y=0.5)}, {"Data!B2": 0.1}),
     "one triangle of two": Case(GMR, {"U_y!C2": 0.02}),

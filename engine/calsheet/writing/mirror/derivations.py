@@ -5,7 +5,6 @@ These are candidates only. ``tracing`` keeps one if it gives the very numbers th
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial, reduce
@@ -16,8 +15,10 @@ import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.reading import Term
-from calsheet.reading.headers import readings, unit_under
+from calsheet.reading.headers import Heading, heading_under, numbered_heading
+from calsheet.reading.scaling import relative_power
 from calsheet.reading.terms import normal
+from calsheet.reading.units import is_ratio, power_between, product
 from calsheet.reading.vocabulary import COVERAGE_FACTOR
 from calsheet.tables import Entrywise, Expression, Function, Step, term
 from calsheet.tables.expression import Constant
@@ -42,11 +43,14 @@ class Contribution(NamedTuple):
 
 @dataclass(eq=False)
 class TypedColumns:
-    """The numeric columns of one table by their headers. ``own`` has the user's own header for x or y."""
+    """The numeric columns of one table by their headers. For x and y, ``own`` has the
+    user's own header and ``units`` the unit that they are worked in.
+    """
 
     sheet: str
     steps: dict[str, Step]
     own: Mapping[str, Term]
+    units: Mapping[str, str]
     effects: list[Contribution] = field(default_factory=list)
 
     def ways(self, name: str) -> Iterator[Expression]:
@@ -72,8 +76,20 @@ class TypedColumns:
             if _COUNT.matches(name) or _VARIANCE.matches(name):
                 yield from self._over_repeats("COUNT" if _COUNT.matches(name) else "VAR")
 
-    def under(self, header: Term) -> list[Step]:
-        return [step for typed, step in self.steps.items() if unit_under(typed, header) is not None]
+    def under(self, name: Term) -> list[Expression]:
+        found = ((step, heading_under(header, name)) for header, step in self.steps.items())
+        return [way for step, heading in found if heading for way in self._converted(step, heading)]
+
+    def _converted(self, typed: Step, heading: Heading) -> list[Expression]:
+        """A column with its header's power of ten applied: in any unit of the data, and last in its own."""
+        x, y = (self.units.get(variable, "") for variable in "xy")
+        wanted = (y, x, product(x, y), product(y, y)) if heading.unit else ()
+        shifts = [power_between(heading.unit, unit, difference=True) for unit in wanted if unit]
+        return [
+            _scaled(typed, heading.power + shift)
+            for shift in dict.fromkeys([*shifts, 0])
+            if shift is not None
+        ]
 
     def stated_uncertainties(self, variable: str) -> Iterator[Expression]:
         """The standard uncertainties before any effects are added."""
@@ -87,12 +103,17 @@ class TypedColumns:
     def _typed_uncertainties(self, variable: str) -> Iterator[Expression]:
         name = Term(f"u({variable})", "", f"u{variable}i")
         for header in sorted(self.steps, key=lambda header: header.startswith("U")):
-            if (unit := unit_under(header, name)) is None:
+            if not (heading := heading_under(header, name)):
                 continue
             typed = self.steps[header]
-            relative = (typed * absolute(values) / 100 for values in self.ways(variable))
-            for u in (*relative, typed) if unit == "%" else (typed,):
-                if header.startswith("U"):
+            ways = self._converted(typed, heading)
+            # Cells that are shown in per cent hold fractions.
+            fraction = _scaled(typed, heading.power + (relative_power(heading.unit, "") or 0))
+            relative = [fraction * absolute(values) for values in self.ways(variable)]
+            for u in (*relative, *ways) if is_ratio(heading.unit) else (*ways, *relative):
+                if heading.coverage_factor:
+                    yield u / heading.coverage_factor
+                elif header.startswith("U"):
                     yield from (u / k for k in self.under(COVERAGE_FACTOR))
                 yield u
 
@@ -103,14 +124,15 @@ class TypedColumns:
                 yield from (r * u_x * u_y for u_y in self.stated_uncertainties("y"))
 
     def _over_repeats(self, function: str) -> Iterator[Expression]:
-        repeats = [
-            step
-            for header, step in self.steps.items()
-            if any(re.fullmatch("y[0-9]+", normal(name)) for name, _ in readings(header))
-        ]
+        found = ((step, numbered_heading(header, "y")) for header, step in self.steps.items())
+        repeats = [self._converted(step, numbered[1])[0] for step, numbered in found if numbered]
         if 0 < len(repeats) <= _MOST_REPEATS:
             arguments = ",".join(f"#{at}" for at in range(len(repeats)))
             yield Function(partial(_across, function), "", f"{function}({arguments})")(*repeats)
+
+
+def _scaled(typed: Step, power: int) -> Expression:
+    return typed if not power else typed * 10.0**power if power > 0 else typed / 10.0**-power
 
 
 def _across(function: str, *columns: Array) -> Array:

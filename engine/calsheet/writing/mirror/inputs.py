@@ -6,7 +6,9 @@ workbook means to calsheet just what the original did, and nothing can be counte
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
@@ -16,7 +18,7 @@ from calsheet.methods.fitting.effects import Effect
 from calsheet.methods.fitting.effects_block import GROUP, read_effects
 from calsheet.reading import Columns, Job, Term
 from calsheet.reading.blocks import Block, find_block
-from calsheet.reading.cells import Book, Cell, ErrorValue, Sheet, Value
+from calsheet.reading.cells import Book, Cell, Percent, Sheet, Value
 from calsheet.reading.numbers import looks_numeric
 from calsheet.reading.pairs import Pair
 from calsheet.reading.vocabulary import (
@@ -66,6 +68,7 @@ class Inputs:
     sheets: Sequence[Carried]
     file: str
     headers: Mapping[str, Term]
+    units: Mapping[str, str]
     effects: Sequence[Effect]
 
     def sheet(self, block: Term) -> Carried:
@@ -85,24 +88,37 @@ def carried(job: Job, settings: Sequence[Pair], particulars: Sequence[Pair], lan
         *_pairs(CERTIFICATE, particulars, language),
     ]
     with_effects = any(sheet.name == EFFECTS.name and sheet.tables for sheet in sheets)
-    return Inputs(sheets, job.book.name, {"x": job.x, "y": job.y}, read_effects(job) if with_effects else ())
+    effects = read_effects(job) if with_effects else ()
+    units = job.data.units if _has_data(job) else {}
+    return Inputs(sheets, job.book.name, {"x": job.x, "y": job.y}, units, effects)
+
+
+def _has_data(job: Job) -> bool:
+    """Whether the method has read ``job.data``, which is an error to ask for where there are none."""
+    return "data" in vars(job)
 
 
 def _blocks(job: Job) -> list[Carried]:
     """Every block but the two lists of keys, and the bare tables that were read."""
-    tables = list({table.place: table for table in job._tables}.values())
+    tables = list({table.place: table for table in job.tables_read}.values())
     sheets = []
-    for term in (*BLOCKS, *sorted(job._asked - {*BLOCKS}, key=repr)):
+    for term in (*BLOCKS, *sorted(job.blocks_asked - {*BLOCKS}, key=repr)):
         if term in (GUIDE, SETTINGS, CERTIFICATE):
             continue
         block = find_block(job.book, term)
         own = [table for table in tables if block and table.block.place == block.place]
-        if term is DATA and not block and "data" in vars(job):
+        if term is DATA and not block and _has_data(job):
             own = [job.data]
         tables = [table for table in tables if table.place not in {taken.place for taken in own}]
         # The points of an effect, such as “1,3”, are a list however like a number they look.
         if own:
             sheets.append(_of_tables(term.name, own, as_numbers=term is not EFFECTS))
+        elif term in MATRICES.values() and term in job.blocks_asked and (matrix := job.matrix(term)):
+            # Any unit or power of ten in its title is already in the entries.
+            rows = [
+                [None if math.isnan(entry) else entry for entry in row] for row in matrix.entries.tolist()
+            ]
+            sheets.append(Carried(term.name, rows, "matrix"))
         elif block:
             sheets.append(_of_block(term, block))
     bare = (_of_tables(f"Table {number}", [table]) for number, table in enumerate(tables, start=1))
@@ -132,15 +148,26 @@ def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> 
 
 
 def _of_block(term: Term, block: Block) -> Carried:
-    found = dict(block.rows())
-    left, right = min(map(min, found.values())), max(map(max, found.values()))
-    is_matrix = term in (*MATRICES.values(), CORRELATIONS)
-    rows: list[list[Value]] = [[None] * (right - left + 1) for _ in range(min(found), max(found) + 1)]
-    for values, row in zip(rows, range(min(found), max(found) + 1), strict=True):
-        for at in found.get(row, ()):
+    rows_at = _closed_up(block.cells)
+    columns_at = _closed_up(at for cells in block.cells.values() for at in cells)
+    width, height = (max(places.values()) + 1 for places in (columns_at, rows_at))
+    rows: list[list[Value]] = [[None] * width for _ in range(height)]
+    for row, cells in block.rows():
+        for at in cells:
             cell = block.cell(row, at)
-            values[at - left] = _number(cell) if is_matrix or cell.decimal else cell.value
-    return Carried(term.name, rows, "matrix" if is_matrix else "free")
+            rows[rows_at[row]][columns_at[at]] = (
+                _number(cell) if term is CORRELATIONS or cell.decimal else cell.value
+            )
+    return Carried(term.name, rows, "matrix" if term is CORRELATIONS else "free")
+
+
+def _closed_up(places: Iterable[int]) -> dict[int, int]:
+    """New places for rows or columns, from 0 and with no gap wider than one."""
+    moved: dict[int, int] = {}
+    last = -2
+    for place in sorted(set(places)):
+        moved[place] = last = last + (1 if place - 1 in moved else 2)
+    return moved
 
 
 def _squared(rows: list[list[Value]]) -> list[list[Value]]:
@@ -150,14 +177,22 @@ def _squared(rows: list[list[Value]]) -> list[list[Value]]:
 
 def _number(cell: Cell) -> Value:
     """A number that was stored as text becomes a number, which is what a formula needs."""
-    if isinstance(cell.value, str) and not isinstance(cell.value, ErrorValue) and looks_numeric(cell.value):
-        try:
+    if isinstance(cell.value, str):
+        with suppress(InputError):
+            if (per_cent := cell.per_cent()) is not None:
+                return (
+                    Percent(per_cent / 100)
+                    if float(f"{per_cent / 100 * 100:.15g}") == per_cent
+                    else cell.value
+                )
             return cell.number()
-        except InputError:
-            pass
     return cell.value
 
 
 def _setting(cell: Cell) -> Value:
     """Text stays text, but for a decimal comma that only its origin made plain."""
-    return _number(cell) if isinstance(cell.value, str) and "," in cell.value and cell.decimal else cell.value
+    return (
+        _number(cell)
+        if isinstance(cell.value, str) and "," in cell.value and looks_numeric(cell.value) and cell.decimal
+        else cell.value
+    )

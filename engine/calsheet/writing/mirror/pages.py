@@ -13,7 +13,7 @@ from xlsxwriter.worksheet import Worksheet
 
 from calsheet.arrays import Array
 from calsheet.language import Content, Language
-from calsheet.reading.cells import Value
+from calsheet.reading.cells import Percent, Value
 from calsheet.tables import Quantity
 from calsheet.tables.areas import Area
 from calsheet.writing.input_workbook import HEAD, INK, INPUT, RULE
@@ -114,6 +114,7 @@ class Page:
         elif isinstance(value, str):
             self.sheet.write_string(row, column, str(value), self.pages.format(style))
         elif isinstance(value, float):
+            style = style | {"num_format": "0.0######%"} if isinstance(value, Percent) else style
             self.sheet.write_number(row, column, Exact(value), self.pages.format(style))
         else:
             self.sheet.write(row, column, value, self.pages.format(style))

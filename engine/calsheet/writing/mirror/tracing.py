@@ -15,7 +15,7 @@ from calsheet.arrays import Array
 from calsheet.language import ENGLISH, Content
 from calsheet.methods.fitting.effects import SIGNS, Effect
 from calsheet.methods.fitting.effects_block import NAME, UNCERTAINTY
-from calsheet.reading.headers import unit_under
+from calsheet.reading.headers import heading_under
 from calsheet.reading.vocabulary import DATA, EFFECTS, MATRICES
 from calsheet.tables import Entrywise, Expression, Quantity, Shape, Step, Working, given, term
 from calsheet.tables.areas import Area
@@ -38,7 +38,7 @@ class Sources:
         self.working = Working(self._values)
         self.areas: dict[Step, Area] = {}
         self._tables = [
-            TypedColumns(sheet.name, dict(self._columns(sheet, extent)), inputs.headers)
+            TypedColumns(sheet.name, dict(self._columns(sheet, extent)), inputs.headers, inputs.units)
             for sheet in inputs.sheets
             for extent in sheet.tables
         ]
@@ -170,9 +170,9 @@ def _sizes(
 ) -> list[Expression]:
     """Each effect's u: as its cell if all can be told apart by their names, and otherwise as a number."""
     headers, *rows = sheet.rows
-    at = next(at for at, header in enumerate(headers) if unit_under(header, NAME) is not None)
+    at = next(at for at, header in enumerate(headers) if heading_under(header, NAME))
     names, sizes = [str(row[at]) for row in rows], list[Expression]()
-    for typed in listed.under(UNCERTAINTY):
+    for typed in (step for header, step in listed.steps.items() if heading_under(header, UNCERTAINTY)):
         for effect in effects:
             # An effect that is repeated for each group has the group after its name.
             own = [
