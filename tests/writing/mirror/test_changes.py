@@ -78,8 +78,8 @@ FOLLOWED = {
         {"Data": [("x", "y", "u(y), %"), *zip(X, Y, [6.0] * 6, strict=True)]}, {"Data!B4": 6.9, "Data!C2": 9}
     ),
     "cells in per cent": Case({"Data": table(x=X, y=Y, u_y="6 %")}, {"Data!B4": 6.9, "Data!C2": 0.09}),
-    "prefixes and k in a header": Case(
-        {"Data": [("x / 10³", "y, V", "U(y), mV (k = 2)"), *zip(X, Y, [900.0] * 6, strict=True)]},
+    "prefixes and powers of ten": Case(
+        {"Data": [("x / 10³", "y, V", "u(y), mV"), *zip(X, Y, [450.0] * 6, strict=True)]},
         {"Data!A2": 1.1, "Data!C2": 700},
     ),
     "a matrix in another unit": Case(

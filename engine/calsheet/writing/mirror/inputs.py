@@ -99,20 +99,20 @@ def _has_data(job: Job) -> bool:
 
 
 def _blocks(job: Job) -> list[Carried]:
-    """Every block but the two lists of keys, and the bare tables that were read."""
-    tables = list({table.place: table for table in job.tables_read}.values())
+    """Every block but the two lists of keys. A bare table of points becomes the Data block."""
     sheets = []
     for term in (*BLOCKS, *sorted(job.blocks_asked - {*BLOCKS}, key=repr)):
         if term in (GUIDE, SETTINGS, CERTIFICATE):
             continue
         block = find_block(job.book, term)
-        own = [table for table in tables if block and table.block.place == block.place]
-        if term is DATA and not block and _has_data(job):
-            own = [job.data]
-        tables = [table for table in tables if table.place not in {taken.place for taken in own}]
-        # The points of an effect, such as “1,3”, are a list however like a number they look.
-        if own:
-            sheets.append(_of_tables(term.name, own, as_numbers=term is not EFFECTS))
+        if term is DATA and _has_data(job):
+            tables = [job.data]
+        else:
+            read = {table.place: table for table in job.tables_read}.values()
+            tables = [table for table in read if block and table.block.place == block.place]
+        if tables:
+            # The points of an effect, such as “1,3”, are a list however like a number they look.
+            sheets.append(_of_tables(term.name, tables, as_numbers=term is not EFFECTS))
         elif term in MATRICES.values() and term in job.blocks_asked and (matrix := job.matrix(term)):
             # Any unit or power of ten in its title is already in the entries.
             rows = [
@@ -121,8 +121,7 @@ def _blocks(job: Job) -> list[Carried]:
             sheets.append(Carried(term.name, rows, "matrix"))
         elif block:
             sheets.append(_of_block(term, block))
-    bare = (_of_tables(f"Table {number}", [table]) for number, table in enumerate(tables, start=1))
-    return [*sheets, *bare]
+    return sheets
 
 
 def _pairs(term: Term, pairs: Sequence[Pair], language: Language) -> Iterator[Carried]:
@@ -133,7 +132,7 @@ def _pairs(term: Term, pairs: Sequence[Pair], language: Language) -> Iterator[Ca
         yield Carried(term.name, [[*map(language.plain, headers)], *rows], "pairs")
 
 
-def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool = True) -> Carried:
+def _of_tables(name: str, tables: list[Columns], *, as_numbers: bool) -> Carried:
     rows: list[list[Value]] = []
     extents = []
     for table in tables:

@@ -74,8 +74,10 @@ def _name(pages: Pages, number: int, group: list[Table]) -> str:
     titles = [table.layout.title for table in group]
     if first.iteration is not None:
         titles = [Text("Iteration {number}", number=first.iteration)]
+    clause = first.layout.clause
+    otherwise = Text("Clause {clause}", clause=clause) if clause[:1].isdigit() else Text("Steps")
     # The reader warns of a sheet whose name speaks of uncertainty, as a block that it may have missed.
-    names = (f"{number} {pages.language.plain(title)}" for title in (*titles, Text("Steps")))
+    names = (f"{number} {pages.language.plain(title)}" for title in (*titles, otherwise))
     return next(name for name in names if not looks_like_uncertainty(name))
 
 

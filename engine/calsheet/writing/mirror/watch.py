@@ -78,7 +78,7 @@ def _check_numbers(page: Page, sheet: Carried, area: Area, read: NDArray[np.bool
         page.row += 1
         read = read | read.T
     empty = np.array([[value is None for value in row] for row in typed])
-    return (read & numbers) | empty
+    return np.asarray((read & numbers) | empty)
 
 
 def _rectangles(sheet: str, watched: NDArray[np.bool_]) -> Iterator[Area]:

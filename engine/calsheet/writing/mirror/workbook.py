@@ -181,8 +181,10 @@ class _Mirror:
             table.solved or (table.layout.block and (showing or values.ndim)) for table in showing or tables
         ):
             return False
-        # Numbers that no method marked as a solver's are still distrusted, unless they are alike, count up, or
-        # are a matrix of whole coefficients.
+        if self.result.convergence and any(table.iteration == 1 for table in showing):
+            return True
+        # Numbers that no method marked as a solver's are still distrusted, unless they are a matrix of whole
+        # coefficients, are all alike, or count up.
         if values.ndim == 2 and np.array_equal(values, np.round(values)):
             return True
         return {*np.diff(values.ravel()).tolist()} in (set(), {0}, {1})
