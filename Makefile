@@ -7,7 +7,11 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/.product
 	@sh .ci/system-packages pdf
-	$(BIN)/calsheet certify examples/pressure-transducer.xlsx -o out --format pdf,html,json --force
+	export CALSHEET_KEY_PASSWORD=$$($(BIN)/python -c "import secrets; print(secrets.token_hex())") && \
+	$(BIN)/python examples/throwaway_key.py out && \
+	$(BIN)/calsheet certify examples/pressure-transducer.xlsx -o out --format pdf,html,xlsx,json,dcc \
+		--sign out/demo-key.p12 --force
+	$(BIN)/calsheet verify out/pressure-transducer.pdf --trust out/demo-ca.pem
 
 test: check
 	@sh .ci/system-packages pdf judges

@@ -10,13 +10,18 @@ from calsheet.errors import CalsheetError, ConvergenceError, InputError, OutputE
 from calsheet.version import __version__
 
 if TYPE_CHECKING:
+    from calsheet.commands.audit import audit, audit_all
     from calsheet.commands.certify import certify, certify_all
     from calsheet.commands.compute import compute, to_json
     from calsheet.commands.evaluate import evaluate
+    from calsheet.commands.mirror import mirror
     from calsheet.commands.new import new
     from calsheet.commands.reproduce import reproduce
+    from calsheet.commands.sign import sign
+    from calsheet.commands.verify import verify
     from calsheet.methods.fitting.effects import Effect
     from calsheet.methods.line.fit import fit_line
+    from calsheet.methods.propagation.propagate import propagate
     from calsheet.methods.result import Result
 
 _HOMES = {
@@ -48,14 +53,20 @@ __all__ = [
     "RejectedError",
     "Result",
     "__version__",
+    "audit",
+    "audit_all",
     "certify",
     "certify_all",
     "compute",
     "evaluate",
     "fit_line",
+    "mirror",
     "new",
+    "propagate",
     "reproduce",
+    "sign",
     "to_json",
+    "verify",
 ]
 
 

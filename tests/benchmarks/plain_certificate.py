@@ -1,7 +1,7 @@
 """The peer of ``certify``: openpyxl, pyplot and WeasyPrint, used as their tutorials show.
 
-``plain_certificate.py PAGE.html OUT BOOK...``. So that the pages are the same, their text and tables are taken
-ready-made from PAGE.html, which spares the script all rounding and typesetting.
+``plain_certificate.py PAGE.html OUT BOOK...``. So that the pages are the same, their text and tables are
+taken ready-made from PAGE.html, which spares the script all rounding and typesetting.
 """
 
 import base64

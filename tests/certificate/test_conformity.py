@@ -55,6 +55,7 @@ def test_the_probability_of_conformity_is_the_normal_mass_within_the_limits(book
     ("tolerance", "upper"),
     [
         ("±0,2 V", [0.2] * 4),
+        ("200 mV", [0.2] * 4),
         ("1 % of reading", 0.01 * X),
         ("1 % of span", [0.3] * 4),
         ("±(1 % от показания + 5e-2)", 0.01 * X + 0.05),
@@ -80,7 +81,7 @@ def test_a_nominal_function_is_an_equation_or_a_list(book, nominal):
     ("settings", "message"),
     [
         ({"tolerance": "1 %"}, "of reading"),
-        ({"tolerance": "200 mV"}, "not the unit"),
+        ({"tolerance": "200 mA"}, "not the unit"),
         ({"upper_tolerance": "-1"}, "the sign"),
         ({"tolerance": 1, "upper_tolerance": 1}, "not both"),
         ({"tolerance": 1, "nominal_function": "exp(x)"}, "sum of powers"),

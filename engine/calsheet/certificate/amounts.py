@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from calsheet.arrays import Array
 from calsheet.language import Text
 from calsheet.reading import Term
 from calsheet.reading.cells import Cell
+from calsheet.reading.units import factor
 
 _PART = re.compile(r"([0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?)\s*(%|ppm)?\s*(.*)", re.DOTALL)
 _OF_READING = Term(
@@ -35,13 +36,15 @@ class Amount:
     def at(self, readings: Array, span: float) -> Array:
         return self.absolute + self.of_reading * np.abs(readings) + self.of_span * span
 
-    def check_unit(self, unit: str) -> None:
-        if self.unit and self.unit != unit:
+    def in_unit(self, unit: str) -> Amount:
+        scale = factor(self.unit, unit, difference=True) if self.unit else 1.0
+        if scale is None:
             message = Text(
                 "“{unit}” is not the unit of the values; give the number in theirs, without a unit",
                 unit=self.unit,
             )
             raise self.cell.error(message)
+        return replace(self, absolute=self.absolute * scale, unit=unit)
 
     def described(self, unit: str) -> Text:
         """What was understood, for the certificate."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
 
 import numpy as np
@@ -101,8 +101,10 @@ class _Statement:
     def __init__(
         self, specification: Specification, function: CalibrationFunction, seen: Observations
     ) -> None:
-        for amount in filter(None, (specification.below, specification.above)):
-            amount.check_unit(function.y.unit)
+        below, above = (
+            each and each.in_unit(function.y.unit) for each in (specification.below, specification.above)
+        )
+        specification = replace(specification, below=below, above=above)
         self.specification, self.function, self.seen = specification, function, seen
         self.span = specification.span_over(function.range)
         self.x = np.unique(seen.x)
@@ -178,7 +180,7 @@ class _Statement:
         below, above, unit = self.specification.below, self.specification.above, self.function.y.unit
         sides = (
             [Text("±{amount}", amount=above.described(unit))]
-            if above and above is below
+            if above and above == below
             else [
                 *([Text("at least −{amount}", amount=below.described(unit))] if below else []),
                 *([Text("at most +{amount}", amount=above.described(unit))] if above else []),

@@ -12,6 +12,7 @@ from calsheet.methods.report import Expanded, Variable
 from calsheet.methods.result import Addendum, Result
 from calsheet.reading import Settings
 from calsheet.reading.cells import Cell
+from calsheet.reading.units import factor
 
 
 def with_floors(result: Result, settings: Settings) -> Result:
@@ -42,7 +43,7 @@ def _floor(cell: Cell, result: Result) -> Floor:
     variables = _variables(result)
     fitting = [each for each in variables if each.symbol == name.strip() or not name.strip()]
     fitting = (
-        [each for each in fitting if each.unit == amount.unit]
+        [each for each in fitting if factor(amount.unit, each.unit, difference=True)]
         if amount.unit and len(fitting) > 1
         else fitting
     )
@@ -56,7 +57,7 @@ def _floor(cell: Cell, result: Result) -> Floor:
             )
         )
     variable = fitting[0]
-    amount.check_unit(variable.unit)
+    amount = amount.in_unit(variable.unit)
     if function is None and amount.of_span:
         raise cell.error(Text("this quantity has no span; give a number or a per cent of the reading"))
     span = 0.0

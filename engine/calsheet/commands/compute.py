@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -88,6 +89,9 @@ def work(book: Book, settings: Overrides | None = None) -> Worked:
 
 def _result(standard: str, job: Job) -> Result:
     result = registry.standard(standard).run(job)
+    # So that oddities of the Certificate block are among the warnings. Its errors stop only a certificate.
+    with suppress(InputError):
+        read_details(job)
     return with_conformity(with_floors(result, job.settings), job.settings).warned(*job.warnings())
 
 

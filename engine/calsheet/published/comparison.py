@@ -11,12 +11,12 @@ from typing import Any, Literal
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.estimates import Json
 from calsheet.published.examples import split_rows
-from calsheet.reading.numbers import looks_numeric
 
 Status = Literal["agrees", "known", "unreproducible", "fails"]
 
 # printed, then perhaps what it should read (or ? if it cannot be had), then perhaps an allowance
 _ENTRY = re.compile(r"(?P<printed>[^→±]+)(?:→(?P<corrected>[^±]+))?(?:±(?P<allowance>.+))?")
+_NUMBER = re.compile(r"[+-]?[0-9]*\.?[0-9]+(?:e[+-]?[0-9]+)?", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -138,7 +138,7 @@ def _compared(row: Content, column: Content, text: str, computed: Any) -> Compar
     elif _agrees(corrected or printed, computed, allowance):
         status = "known" if corrected else "agrees"
     return Compared(
-        row, column, Decimal(printed) if looks_numeric(printed) else printed, computed, status, allowance
+        row, column, Decimal(printed) if _NUMBER.fullmatch(printed) else printed, computed, status, allowance
     )
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from calsheet.language import Text
 from calsheet.methods import registry
 from calsheet.reading.cells import Book, Sheet
-from calsheet.reading.numbers import looks_numeric
+from calsheet.reading.numbers import looks_numeric, parse_number
 
 FOLDERS = {
     "28037": "iso-28037",
@@ -61,4 +61,4 @@ def read_blocks(texts: Mapping[str, str]) -> dict[str, list[list[str | float | N
 
 def _entry(text: str) -> str | float | None:
     """A leading apostrophe keeps digits as text, as it does in a spreadsheet."""
-    return float(text) if looks_numeric(text) and "," not in text else text.removeprefix("'") or None
+    return parse_number(text) if looks_numeric(text) and "," not in text else text.removeprefix("'") or None

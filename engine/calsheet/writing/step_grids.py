@@ -14,7 +14,7 @@ from calsheet.tables.typeset import formula_of, symbol_of
 from calsheet.writing.digits import as_typed, not_finite, significant, to_place, trimmed
 from calsheet.writing.document import Block, Grid, Row, gap, shown_rows
 
-_COLUMN_DIGITS, _CELL_DIGITS = 5, 9
+_COLUMN_DIGITS, _UNLIKE_DIGITS, _CELL_DIGITS = 5, 7, 9
 # A formula longer than this would stretch its column, and is listed under the table.
 _LONGEST_FORMULA = 19
 # A table is abridged beyond the first number of rows, or the second if all tables together pass the third.
@@ -105,7 +105,7 @@ def _columns(table: Table, caption: Content, notes: tuple[Text, ...], most: int,
     headings, columns = [], []
     for step in layout.columns:
         values = np.broadcast_to(table.working.array(step), table.rows)[kept]
-        cells, power = _formatted(values, typed=step.formula is None)
+        cells, power = _formatted(values, typed=step.formula is None, unlike=bool(table.labels))
         heading = with_unit(symbol_of(step), table.units.get(step, ""))
         headings.append(_over_power(heading, power))
         columns.append(dict(zip(kept, cells, strict=True)))
@@ -150,11 +150,17 @@ def _over_power(heading: Content, power: int) -> Content:
     return Text("{quantity} / {unit}", quantity=heading, unit=Symbol(f"10^{{{power}}}".replace("-", "−")))
 
 
-def _formatted(values: Array, *, typed: bool) -> tuple[list[Content], int]:
-    """The values to one decimal place, and the power of ten that has been taken out of them."""
+def _formatted(values: Array, *, typed: bool, unlike: bool) -> tuple[list[Content], int]:
+    """The values to one decimal place, and the power of ten that has been taken out of them.
+
+    Rows that are ``unlike`` quantities, and differ much in size, each get digits of their own instead.
+    """
     finite = values[np.isfinite(values)]
     largest = float(np.abs(finite).max(initial=0.0))
-    if not largest or (typed and all(float(f"{value:.12g}") == value for value in finite.tolist())):
+    typed = typed and all(float(f"{value:.12g}") == value for value in finite.tolist())
+    if unlike and largest > 100 * np.abs(finite[finite != 0]).min(initial=np.inf):
+        return [trimmed(value, 12 if typed else _UNLIKE_DIGITS) for value in values.tolist()], 0
+    if typed or not largest:
         return as_typed(values.tolist()), 0
     # Values that agree in their first digits get as many more.
     spread = float(np.ptp(finite))
@@ -181,7 +187,9 @@ def _matrix(table: Table, step: Step, caption: Content, notes: tuple[Text, ...])
             ),
         )
         matrix = matrix[:_CORNER, :_CORNER]
-    formatted = [_formatted(column, typed=step.formula is None) for column in matrix.T]
+    formatted = [
+        _formatted(column, typed=step.formula is None, unlike=bool(table.labels)) for column in matrix.T
+    ]
     if any(power for _, power in formatted):
         columns = [[trimmed(value, _COLUMN_DIGITS) for value in column] for column in matrix.T.tolist()]
     else:

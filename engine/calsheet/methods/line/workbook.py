@@ -9,6 +9,7 @@ from calsheet.methods.line.choice import METHODS
 from calsheet.methods.line.fit import Options, fit
 from calsheet.methods.line.function import LineFunction
 from calsheet.methods.line.result import LineResult
+from calsheet.methods.propagation.settings import FIT_TRIALS, SEED
 from calsheet.methods.settings import COVERAGE_PROBABILITY, VARIABLES
 from calsheet.methods.standard import Form, Standard
 from calsheet.reading import Job, Setting, Term
@@ -44,13 +45,18 @@ def run(job: Job) -> LineResult:
     )
     with read.located(method=settings.place(METHOD), start=settings.place(START)):
         result = fit(read.points, options)
+    if trials := settings[FIT_TRIALS]:
+        from calsheet.methods.propagation.fitted import checked_by_monte_carlo
+
+        with read.located(trials=settings.place(FIT_TRIALS)):
+            result = checked_by_monte_carlo(result, trials, settings[SEED])
     return with_evaluations(result.warned(*read.warnings), job)
 
 
 _SAMPLE = [(1.0, 3.1, 0.2), (2.0, 4.9, 0.2), (3.0, 7.2, 0.2), (4.0, 8.8, 0.2), (5.0, 11.1, 0.2)]
 
 STANDARD = Standard(
-    settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS),
+    settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS, FIT_TRIALS, SEED),
     run=run,
     forms=(
         Form(
