@@ -125,6 +125,7 @@ def test_names_tables_and_other_sheets_are_followed(audited):
         ('=INDIRECT("A1")', "INDIRECT is volatile"),
         ("=A1*missing", "“missing” is not defined"),
         ("=A1+*", "cannot recompute"),
+        ("=A1:A2 A1:B1", "cannot recompute"),
         ('=VALUE(TEXT(A1,"0,0E+00"))', "regional settings"),
         ("=A2*2", "regional settings"),
     ],

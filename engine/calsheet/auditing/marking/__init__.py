@@ -16,6 +16,7 @@ from calsheet.auditing.marking.fills import add_fills
 from calsheet.auditing.marking.package import Package
 from calsheet.auditing.subject import Subject
 from calsheet.language import Language, Text
+from calsheet.reading.archive import refusing_damage
 from calsheet.reading.cells import Book
 from calsheet.reading.recalculation.references import Position
 from calsheet.reading.recalculation.stored import read_stored
@@ -27,6 +28,12 @@ _MOST_REPEATED = 1000  # comments on further cells of one series; Excel crawls w
 
 
 def marked_copy(subject: Subject, audit: Audit, language: Language) -> bytes:
+    # The styles and comments have not been looked at so closely before.
+    with refusing_damage(audit.name):
+        return _marked(subject, audit, language)
+
+
+def _marked(subject: Subject, audit: Audit, language: Language) -> bytes:
     xlsx = subject.xlsx or _values(subject.book)
     stored = subject.stored or read_stored(xlsx)
     names = list(stored.sheets) if subject.stored else [sheet.name for sheet in subject.book.sheets]

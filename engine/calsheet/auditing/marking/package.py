@@ -9,6 +9,8 @@ from itertools import count
 
 from lxml import etree
 
+from calsheet.errors import InputError
+from calsheet.reading.archive import DAMAGED
 from calsheet.reading.recalculation.stored import links_of, links_part
 
 Element = etree._Element
@@ -59,7 +61,10 @@ class Package:
         """A part's XML. Changes to it are kept."""
         if not isinstance(root := self._changed.get(part), Element):
             parser = etree.XMLParser(resolve_entities=False, no_network=True)
-            root = self._changed[part] = etree.fromstring(self.read(part), parser)
+            try:
+                root = self._changed[part] = etree.fromstring(self.read(part), parser)
+            except etree.XMLSyntaxError as error:
+                raise InputError(DAMAGED) from error
         return root
 
     def add(self, owner: str, kind: str, name: str, media_type: str, content: str) -> tuple[str, str]:

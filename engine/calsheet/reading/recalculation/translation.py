@@ -16,6 +16,7 @@ from calsheet.reading.recalculation.stored import StoredBook, Written
 _Node: TypeAlias = dict[str, Any]
 _HOLE = "\0"
 _LONGEST = 50_000  # characters, with names written out; Excel allows 8192 without
+_DEEPEST = 20  # names that are defined through names
 _PRECEDENCE = {"&": 1, "+": 2, "-": 2, "*": 3, "/": 3, "^": 4, ":": 5}
 _COMPARING = ("=", "<>", "<", ">", "<=", ">=")
 _ERRORS = ("#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!")
@@ -82,7 +83,7 @@ def translate(book: StoredBook, written: Written, digits: int | None = None) -> 
     except (ValueError, RecursionError):
         return Translation(pattern or Pattern(("",), ()), obstacle=Obstacle(Cause.SYNTAX))
     return Translation(
-        Pattern(tuple(text.split(_HOLE)), tuple(translator.references)),
+        pattern if translator.obstacle else Pattern(tuple(text.split(_HOLE)), tuple(translator.references)),
         tuple(translator.reads),
         frozenset(translator.functions),
         translator.obstacle,
@@ -127,21 +128,21 @@ class _Translator:
         self.trusted = True
         self.intersects = False
         self.many = False  # whether what has been translated of the present argument may be an array
-        self.origin = (0, 0)
+        self.origins: list[tuple[int, int]] = []
         self.room = _LONGEST
 
     def formula(self, text: str, origin: tuple[int, int], wanted: _Wanted, within: str) -> str:
         self.room -= len(text)
-        if self.room < 0:
-            raise ValueError("the formula is too long")
-        outer, self.origin = self.origin, origin
+        if self.room < 0 or len(self.origins) > _DEEPEST:
+            raise ValueError("the formula has no end")
+        self.origins.append(origin)
         translated = self._node(_parsed(text), wanted, within)
-        self.origin = outer
+        self.origins.pop()
         return translated
 
     def _stop(self, cause: Cause, name: str = "") -> str:
         self.obstacle = self.obstacle or Obstacle(cause, name)
-        return f'"{name}"'
+        return ""
 
     def _node(self, node: _Node, wanted: _Wanted, within: str) -> str:
         match node["node_type"]:
@@ -206,7 +207,9 @@ class _Translator:
         """``A1:INDEX(…)`` and the like, which may read any cell between what its two ends name."""
         start = len(self.reads)
         text = ":".join(self._node(node[side], _Wanted.RANGE, within) for side in ("left", "right"))
-        ends = [read.reference.at(read.sheet, *self.origin) for read in self.reads[start:] if read.function]
+        ends = [
+            read.reference.at(read.sheet, *self.origins[-1]) for read in self.reads[start:] if read.function
+        ]
         if ends and all(end.sheet == ends[0].sheet for end in ends):
             top, left = min(end.top for end in ends), min(end.left for end in ends)
             bottom, right = max(end.bottom for end in ends), max(end.right for end in ends)
@@ -251,7 +254,7 @@ class _Translator:
         sheets = sheets_named(self.book, prefix) if prefix else [self.sheet]
         if not sheets:
             return self._stop(Cause.NAME, prefix)
-        if reference := Reference.parse(rest, *self.origin):
+        if reference := Reference.parse(rest, *self.origins[-1]):
             return ",".join(self._cells(sheet, reference, wanted, within) for sheet in sheets)
         if rest.lower().startswith("_xlpm."):  # a variable of LET
             return rest
