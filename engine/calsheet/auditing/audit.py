@@ -75,7 +75,7 @@ def examine(subject: Subject, settings: Mapping[str, object] | None = None) -> A
         Unverified(gap.reason, tuple(cell for cell in gap.cells if cell not in tables.checked))
         for gap in (*formulas.unverified, *tables.unverified)
     )
-    notes = (*subject.notes, *formulas.notes, *tables.notes)
+    notes = (*book.warnings, *subject.notes, *formulas.notes, *tables.notes)
     return Audit(book.name, book.sha256, checked, findings, tuple(gap for gap in gaps if gap.cells), notes)
 
 

@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field, replace
 
 from calsheet.auditing.conversion import ConversionError, converted
 from calsheet.auditing.findings import Address, Unverified
 from calsheet.language import Text
 from calsheet.reading.archive import refusing_damage
-from calsheet.reading.cells import Book
+from calsheet.reading.cells import UNCOMPUTED, Book, Percent
 from calsheet.reading.files import read_book
+from calsheet.reading.recalculation.loading import is_xlsx, read_stored
 from calsheet.reading.recalculation.references import Position
-from calsheet.reading.recalculation.stored import Stored, StoredBook, is_xlsx, read_stored
+from calsheet.reading.recalculation.stored import Stored, StoredBook
 
 _CONVERTED = Text(
     "LibreOffice translated the formulas of this file. The values that were checked are those in the file "
     "itself."
 )
+_BARE_PER_CENT = re.compile(r'\\%|" *% *"')
 _NOT_CONVERTED = Text("Its text cannot be read in this format without LibreOffice.")
 
 
@@ -54,9 +57,7 @@ def _values_only(book: Book, reason: Text) -> Subject:
         "Only values were checked, not formulas: {reason}. Save the workbook as .xlsx for a full audit.",
         reason=reason,
     )
-    cells = tuple(
-        Address(sheet.name, *cell) for sheet in book.sheets for cell in sorted(getattr(sheet, "formulas", ()))
-    )
+    cells = tuple(Address(sheet.name, *cell) for sheet in book.sheets for cell in sorted(sheet.formulas))
     return Subject(book, notes=(note,), unreadable=(Unverified(_NOT_CONVERTED, cells),))
 
 
@@ -72,17 +73,23 @@ def _restore_values(stored: StoredBook, book: Book) -> None:
     It also keeps only 15 digits of a constant.
     """
     own: dict[Position, Stored] = {}
-    for sheet in book.sheets:
-        for row, cells in sheet.rows.items() if sheet.name in stored.sheets else ():
+    for sheet in (sheet for sheet in book.sheets if sheet.name in stored.sheets):
+        copy = stored.sheets[sheet.name]
+        for row, cells in sheet.rows.items():
             for column, value in cells.items():
                 cell = (sheet.name, row, column)
-                is_result = cell in stored.sheets[sheet.name].formulas and value != "=?"
-                if isinstance(value, float):
-                    own[cell] = float(value)
-                elif (
-                    is_result
-                    and isinstance(value, str | bool)
-                    and str(value) != str(stored.value(cell)).strip()
-                ):
+                if value is UNCOMPUTED:
+                    copy.values.get(column, {}).pop(row, None)
+                elif isinstance(value, float):
+                    # The reader divides by 100 where a format only writes the sign after the number.
+                    is_scaled = isinstance(value, Percent) and _BARE_PER_CENT.search(
+                        copy.formats.get(cell, "")
+                    )
+                    own[cell] = value * 100 if is_scaled else float(value)
+                elif isinstance(value, str | bool) and _is_other_result(stored, cell, value):
                     own[cell] = value
     stored.update(own)
+
+
+def _is_other_result(stored: StoredBook, cell: Position, value: str | bool) -> bool:
+    return cell in stored.sheets[cell[0]].formulas and str(value) != str(stored.value(cell)).strip()

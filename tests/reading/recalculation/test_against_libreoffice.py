@@ -10,7 +10,7 @@ from openpyxl.worksheet.table import Table
 
 from calsheet.reading.recalculation import recalculated
 from calsheet.reading.recalculation.functions import APPROXIMATE, TRUSTED
-from calsheet.reading.recalculation.stored import read_stored
+from calsheet.reading.recalculation.loading import read_stored
 from tests.driving import libreoffice
 
 # x, y, a column with a gap and a text, words, and readings that differ in their last digits

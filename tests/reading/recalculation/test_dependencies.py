@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 
 from calsheet.reading.recalculation.dependencies import circles, downstream
+from calsheet.reading.recalculation.loading import read_stored
 from calsheet.reading.recalculation.runs import runs_of
-from calsheet.reading.recalculation.stored import read_stored
 from tests.auditing.sheets import save
 
 ROWS, COLUMNS = 12, "ABCD"

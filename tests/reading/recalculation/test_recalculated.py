@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from calsheet.reading.cells import ErrorValue
 from calsheet.reading.recalculation import recalculated
+from calsheet.reading.recalculation.loading import read_stored
 from calsheet.reading.recalculation.references import Pattern
-from calsheet.reading.recalculation.stored import read_stored
 from tests.auditing.sheets import STRICT, altered, budget, rewritten, save
 from tests.driving import workbook
 

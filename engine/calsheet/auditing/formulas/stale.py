@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 
 from calsheet.auditing.findings import Checks, Finding
@@ -57,12 +57,16 @@ def _changed_inputs(
 ) -> dict[Position, tuple[Position, ...]]:
     """For each stale cell, the constants it reads that may have been changed since the last calculation.
 
-    A constant is cleared by any formula that names it and is up to date.
+    A constant is cleared if, of the formulas that name it, at least as many are up to date as are stale.
     """
-    current = among(runs, survey.run_at.keys() - stale)
-    read = {cell for cell, _ in readers(among(runs, stale), _filled(survey)) if cell not in survey.run_at}
-    cleared = readers(current, Cells.by_sheet(read), lambda each: each.reference.is_cell)
-    suspects = Cells.by_sheet(read - {cell for cell, _ in cleared})
+    outdated = among(runs, stale)
+    read = {cell for cell, _ in readers(outdated, _filled(survey)) if cell not in survey.run_at}
+    constants = Cells.by_sheet(read)
+    against, current = (
+        _namings(outdated, constants),
+        _namings(among(runs, survey.run_at.keys() - stale), constants),
+    )
+    suspects = Cells.by_sheet(cell for cell in read if current[cell] < max(against[cell], 1))
     return {
         cell: tuple(
             dict.fromkeys(
@@ -71,6 +75,17 @@ def _changed_inputs(
         )
         for cell in stale
     }
+
+
+def _namings(runs: list[Run], cells: dict[str, Cells]) -> Counter[Position]:
+    """How many of the formulas name each cell on its own, not as part of a range."""
+    counts = Counter[Position]()
+    for run in runs:
+        for area in {run.reach(read) for read in run.meaning.reads if read.reference.is_cell}:
+            counts.update(
+                dict.fromkeys(cells[area.sheet].within(area), run.area.height if area.is_cell else 1)
+            )
+    return counts
 
 
 def _filled(survey: Survey) -> dict[str, Cells]:

@@ -18,8 +18,8 @@ from calsheet.auditing.subject import Subject
 from calsheet.language import Language, Text
 from calsheet.reading.archive import refusing_damage
 from calsheet.reading.cells import Book
+from calsheet.reading.recalculation.loading import read_stored
 from calsheet.reading.recalculation.references import Position
-from calsheet.reading.recalculation.stored import read_stored
 
 __all__ = ["marked_copy"]
 

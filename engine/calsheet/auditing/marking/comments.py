@@ -87,7 +87,7 @@ def _drawing(package: Package, sheet: str) -> str:
     if part := package.linked(sheet, "vmlDrawing", anchor.get(key, "")):
         return part
     part, identifier = package.add(
-        sheet, "vmlDrawing", "drawings/vmlDrawing#.vml", f"{_MEDIA}.vmlDrawing", _DRAWING
+        sheet, "vmlDrawing", "drawings/notes#.vml", f"{_MEDIA}.vmlDrawing", _DRAWING
     )
     anchor.set(key, identifier)
     return part
@@ -95,7 +95,7 @@ def _drawing(package: Package, sheet: str) -> str:
 
 def _add_shapes(package: Package, part: str, comments: Mapping[tuple[int, int], str]) -> None:
     """Excel's VML is not always well-formed XML, so it is edited as text."""
-    drawings = (package.read(each) for each in package.parts if each.lower().endswith(".vml"))
+    drawings = (package.read(each) for each in package.parts if each.endswith(".vml"))
     used = [int(number) for drawing in drawings for number in re.findall(rb"_x0000_s([0-9]{1,9})", drawing)]
     # Shapes are numbered in blocks, each of which belongs to one drawing in the workbook.
     block = max(used, default=0) // _SHAPES_IN_A_BLOCK + 1

@@ -10,13 +10,14 @@ from itertools import count
 from lxml import etree
 
 from calsheet.errors import InputError
-from calsheet.reading.archive import DAMAGED
-from calsheet.reading.recalculation.stored import links_of, links_part
+from calsheet.reading.archive import DAMAGED, Archive
+from calsheet.reading.formats.package import links
+from calsheet.reading.recalculation.loading import main_part
 
 Element = etree._Element
 
 _SCHEMAS = "http://schemas.openxmlformats.org"
-_TYPES = "[Content_Types].xml"
+_TYPES = "[content_types].xml"
 
 
 def sibling_tag(element: Element, name: str) -> str:
@@ -29,10 +30,12 @@ def add_child(parent: Element, name: str, /, **attributes: str) -> Element:
 
 
 class Package:
+    """Parts are named in lower case, as in an ``Archive``, and keep their own spelling in the copy."""
+
     def __init__(self, content: bytes) -> None:
-        self._archive = zipfile.ZipFile(io.BytesIO(content))
+        self._archive = Archive("", content)
         self._changed: dict[str, Element | bytes] = {}
-        self.main = self.linked("", "officeDocument")
+        self.main = main_part(self._archive)
         is_strict = str(self.tree(self.main).tag).startswith("{http://purl.oclc.org")
         self.links = ("http://purl.oclc.org/ooxml" if is_strict else _SCHEMAS) + (
             "/officeDocument/relationships" if is_strict else "/officeDocument/2006/relationships"
@@ -40,16 +43,16 @@ class Package:
 
     @property
     def parts(self) -> list[str]:
-        return list(dict.fromkeys([*self._archive.namelist(), *self._changed]))
+        return list(dict.fromkeys([*self._archive.parts, *self._changed]))
 
     def linked(self, part: str, kind: str, identifier: str | None = None) -> str:
         """The part of some kind to which one of the file's own parts refers, or nothing."""
-        links = links_of(self._archive, part).items()
-        found = (link.part for key, link in links if link.kind == kind and identifier in (None, key))
+        every = links(self._archive, part).items()
+        found = (link.part for key, link in every if link.kind == kind and identifier in (None, key))
         return next((each for each in found if each in self.parts), "")
 
     def read(self, part: str) -> bytes:
-        content = self._changed[part] if part in self._changed else self._archive.read(part)
+        content = self._changed[part] if part in self._changed else b"".join(self._archive.chunks(part))
         if isinstance(content, bytes):
             return content
         return etree.tostring(content, xml_declaration=True, encoding="UTF-8", standalone=True)
@@ -71,24 +74,34 @@ class Package:
         """Add a part, numbered in place of the name's #, and give its name and the owner's identifier
         for it.
         """
-        taken = {part.lower() for part in self.parts}
+        taken = set(self.parts)
         names = (posixpath.join(posixpath.dirname(self.main), name.replace("#", str(at))) for at in count(1))
-        part = next(each for each in names if each.lower() not in taken)
+        part = next(each for each in names if each not in taken)
         self.write(part, content.encode())
         add_child(self.tree(_TYPES), "Override", PartName=f"/{part}", ContentType=media_type)
-        if (listing := links_part(owner)).lower() not in taken:
+        folder, file = posixpath.split(owner)
+        if (listing := posixpath.join(folder, "_rels", f"{file}.rels")) not in taken:
             self.write(listing, f'<Relationships xmlns="{_SCHEMAS}/package/2006/relationships"/>'.encode())
         used = {link.get("Id") for link in self.tree(listing)}
         identifier = next(f"rId{at}" for at in count(1) if f"rId{at}" not in used)
-        target = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
+        target = posixpath.relpath(f"/{part}", f"/{folder}")
         add_child(
             self.tree(listing), "Relationship", Id=identifier, Type=f"{self.links}/{kind}", Target=target
         )
         return part, identifier
 
+    def _spelt(self, part: str) -> str:
+        if part in self._archive.parts:
+            return self._archive.parts[part].filename
+        folder, rels, file = part.rpartition("_rels/")
+        if rels:  # a sheet's list of links is found by the sheet's own name
+            owner = posixpath.split(self._spelt(folder + file.removesuffix(".rels")))
+            return posixpath.join(owner[0], "_rels", f"{owner[1]}.rels")
+        return part
+
     def content(self) -> bytes:
         buffer = io.BytesIO()
         with zipfile.ZipFile(buffer, "w") as archive:
             for part in self.parts:
-                archive.writestr(zipfile.ZipInfo(part), self.read(part), zipfile.ZIP_DEFLATED)
+                archive.writestr(zipfile.ZipInfo(self._spelt(part)), self.read(part), zipfile.ZIP_DEFLATED)
         return buffer.getvalue()

@@ -2,8 +2,8 @@
 
 from calsheet.reading.cells import Value
 from calsheet.reading.recalculation.afresh import afresh
+from calsheet.reading.recalculation.loading import read_stored
 from calsheet.reading.recalculation.runs import runs_of
-from calsheet.reading.recalculation.stored import read_stored
 
 __all__ = ["recalculated"]
 
