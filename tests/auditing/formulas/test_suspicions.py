@@ -82,8 +82,8 @@ def test_hidden_row_is_a_warning_only_if_it_feeds_a_visible_formula(audited):
 
 def test_error_cell_is_a_root_and_those_that_pass_it_on_are_not(audited):
     cells = {"A1": 0, "B1": ("=1/A1", "#DIV/0!"), "C3": ("=SUM(B1:B2)", "#DIV/0!"), "E1": ("=NA()", "#N/A")}
-    found = audited(cells)
-    assert (roots(found), followers(found), found.checked) == ([("B1", "error-cell", "warning")], {"C3"}, 3)
+    found = audited(cells | {"G1": ("=E1*2", "#N/A")})
+    assert (roots(found), followers(found), found.checked) == ([("B1", "error-cell", "warning")], {"C3"}, 4)
 
 
 def test_circle_is_one_warning_and_its_cells_are_unverified(audited):

@@ -8,50 +8,53 @@ from calsheet.auditing.findings import Checks, Finding
 from calsheet.auditing.formulas.survey import Survey, named
 from calsheet.language import Text
 from calsheet.reading.cells import ErrorValue
+from calsheet.reading.recalculation.dependencies import downstream
 from calsheet.reading.recalculation.references import COLUMNS, ROWS, Area, Position
+from calsheet.reading.recalculation.runs import among
+from calsheet.reading.recalculation.stored import Cells
 
 _MOST_NAMED = 6
 
 
 def error_cells(survey: Survey) -> Checks:
-    """An error starts in a cell that reads none. One asked for with NA(), as charts need, is passed over."""
-    failed = survey.where(lambda value: isinstance(value, ErrorValue))
-    sources = {
-        cell: next(
-            (
-                each
-                for area in survey.areas_read(cell)
-                if area.sheet in failed
-                for each in failed[area.sheet].within(area)
-            ),
-            None,
-        )
-        for sheet, cells in failed.items()
+    """An error starts in a cell that reads none. An #N/A that was asked for, as charts need, is passed
+    over.
+    """
+    values = {
+        cell: str(survey.book.value(cell))
+        for sheet, cells in survey.where(lambda value: isinstance(value, ErrorValue)).items()
         for cell in cells.within(Area(sheet, 1, 1, ROWS, COLUMNS))
     }
+    missing = {cell for cell, value in values.items() if value == "#N/A"}
+    asked_for = downstream(
+        among(survey.runs, missing), {cell for cell in missing if _asks_for_it(survey, cell)}
+    )
+    values = {cell: value for cell, value in values.items() if cell not in missing or cell not in asked_for}
+    failed = Cells.by_sheet(values)
     findings, causes = [], dict[Position, tuple[Position, ...]]()
-    for cell, source in sources.items():
-        value, run = str(survey.book.value(cell)), survey.run_at.get(cell)
-        if source:
+    for cell, value in values.items():
+        if source := next(survey.read_by(cell, failed), None):
             causes[cell] = (source,)
             text = Text("Passes on the error {value} of another cell.", value=value)
             findings.append(survey.warning(cell, "error-cell", text, (cell[0], value), root=False))
-        elif not run:
-            text = Text("The cell holds the error {value}.", value=value)
-            findings.append(survey.warning(cell, "error-cell", text, (cell[0], value)))
-        elif _reads_nothing(survey, cell):
-            text = Text(
-                "The formula {formula} gives the error {value}, because the cells that it reads are empty.",
-                formula=survey.quoted(cell),
-                value=value,
-            )
-            findings.append(survey.warning(cell, "error-cell", text, (cell[0], "empty")))
-        elif not (value == "#N/A" and ("NA" in run.meaning.functions or _pads_an_array(survey, cell))):
-            text = Text(
-                "The formula {formula} gives the error {value}.", formula=survey.quoted(cell), value=value
-            )
-            findings.append(survey.warning(cell, "error-cell", text, (run.meaning.pattern, value)))
+        else:
+            findings.append(_origin(survey, cell, value))
     return Checks(findings=tuple(findings), causes=causes)
+
+
+def _origin(survey: Survey, cell: Position, value: str) -> Finding:
+    if not (run := survey.run_at.get(cell)):
+        text = Text("The cell holds the error {value}.", value=value)
+        return survey.warning(cell, "error-cell", text, (cell[0], value))
+    if _reads_nothing(survey, cell):
+        text = Text(
+            "The formula {formula} gives the error {value}, because the cells that it reads are empty.",
+            formula=survey.quoted(cell),
+            value=value,
+        )
+        return survey.warning(cell, "error-cell", text, (cell[0], "empty"))
+    text = Text("The formula {formula} gives the error {value}.", formula=survey.quoted(cell), value=value)
+    return survey.warning(cell, "error-cell", text, (run.meaning.pattern, value))
 
 
 def _reads_nothing(survey: Survey, cell: Position) -> bool:
@@ -61,10 +64,12 @@ def _reads_nothing(survey: Survey, cell: Position) -> bool:
     return is_empty and survey.book.value(cell) == "#DIV/0!"
 
 
-def _pads_an_array(survey: Survey, cell: Position) -> bool:
-    """LINEST, for one, fills the unused corner of its table with #N/A."""
-    run = survey.run_at[cell]
-    return run.array and survey.is_number(run.area[:3])
+def _asks_for_it(survey: Survey, cell: Position) -> bool:
+    """By NA(), or by filling the unused corner of an array, as LINEST does."""
+    run = survey.run_at.get(cell)
+    return run is not None and (
+        "NA" in run.meaning.functions or (run.array and survey.is_number(run.area[:3]))
+    )
 
 
 def circular_references(survey: Survey, circles: list[list[Position]]) -> Iterator[Finding]:

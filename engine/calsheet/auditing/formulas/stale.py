@@ -42,14 +42,7 @@ def _sources(
 ) -> dict[Position, tuple[Position, ...]]:
     """For each of the cells, a stale cell that it reads."""
     index = Cells.by_sheet(stale)
-    found = (
-        (
-            cell,
-            next((each for area in survey.areas_read(cell) for each in index[area.sheet].within(area)), None),
-        )
-        for cell in cells
-    )
-    return {cell: (source,) for cell, source in found if source}
+    return {cell: (source,) for cell in cells if (source := next(survey.read_by(cell, index), None))}
 
 
 def _changed_inputs(
@@ -67,14 +60,7 @@ def _changed_inputs(
         _namings(among(runs, survey.run_at.keys() - stale), constants),
     )
     suspects = Cells.by_sheet(cell for cell in read if current[cell] < max(against[cell], 1))
-    return {
-        cell: tuple(
-            dict.fromkeys(
-                each for area in survey.areas_read(cell) for each in suspects[area.sheet].within(area)
-            )
-        )
-        for cell in stale
-    }
+    return {cell: tuple(dict.fromkeys(survey.read_by(cell, suspects))) for cell in stale}
 
 
 def _namings(runs: list[Run], cells: dict[str, Cells]) -> Counter[Position]:

@@ -51,6 +51,10 @@ class Survey:
     def reads(self, cell: Position, other: Position) -> bool:
         return any(area.holds(other) for area in self.areas_read(cell))
 
+    def read_by(self, cell: Position, cells: dict[str, Cells]) -> Iterator[Position]:
+        """Those of the cells that a cell's formula reads."""
+        return (each for area in self.areas_read(cell) for each in cells[area.sheet].within(area))
+
     def where(self, test: Callable[[Stored], bool]) -> dict[str, Cells]:
         """The cells whose values pass a test, for the sheets that have any."""
         found = {}
