@@ -55,11 +55,14 @@ def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_
     for language in ("ru", "en"):
         (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
     tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
-    assert {*parameters.values.tolist()} <= {*figures(tree, "(//si:value | //si:valueXMLList)")}
-    if len(parameters.values) > 1:
-        assert {*parameters.covariance.ravel().tolist()} <= {
-            *figures(tree, "//si:covarianceXMLList/si:valueXMLList")
-        }
+    if worked.result.states_expanded_uncertainty:
+        assert {*parameters.values} <= {*figures(tree, "(//si:value | //si:valueXMLList)")}
+        covariances = {*figures(tree, "//si:covarianceXMLList/si:valueXMLList")}
+        assert len(parameters.values) == 1 or {*parameters.covariance.ravel()} <= covariances
+    else:  # error bounds must not pass for uncertainties
+        listed = {*figures(tree, "(//si:value | //si:valueXMLList | //dcc:charsXMLList)")}
+        assert {*parameters.values, *parameters.covariance.ravel()} <= listed
+        assert not tree.xpath("//*[contains(local-name(), 'measurementUncertainty')]")
     # The schema would accept any unit, and a ragged matrix.
     for unit in " ".join(texts(tree, "(//si:unit | //si:unitXMLList)")).split():
         assert re.fullmatch(r"(\\[a-zA-Z]+(\{-?\d+\})?)+|\|.+", unit)
@@ -164,3 +167,11 @@ def test_model_states_the_result_that_stands_in_its_own_unit(x, refuted, expecte
     assert texts(tree, "//dcc:metaData/dcc:valid") == ["false"] * refuted
     (tmp_path / "a.xml").write_bytes(xml)
     assert schema_errors([tmp_path / "a.xml"]) == []
+
+
+def test_characteristic_with_error_bounds_has_its_coefficients_in_d_si():
+    (example,) = (example for example in examples("mi2175") if example.name == "appendix-5-voltmeter")
+    tree = etree.fromstring(dcc(work(example.book()).certificate()).xml)
+    parameters = "//dcc:quantity[@refType='basic_formulaParameter']/si:real"
+    assert texts(tree, f"{parameters}/si:label") == ["a", "b", "a_{0}"]
+    assert texts(tree, f"{parameters}/si:unit") == [r"\volt", r"\volt\volt\tothe{-1}", r"\volt"]

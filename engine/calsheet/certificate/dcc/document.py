@@ -11,7 +11,7 @@ from xml.etree.ElementTree import Element, indent, tostring
 from calsheet.certificate import details as fields
 from calsheet.certificate.contents import Certificate
 from calsheet.certificate.dcc.elements import Scribe, element
-from calsheet.certificate.dcc.results import calibrated_range, results
+from calsheet.certificate.dcc.results import calibrated_range, random_covariance, results
 from calsheet.certificate.details import Detail, Details
 from calsheet.language import Content, Text
 from calsheet.methods.result import REJECTED
@@ -21,6 +21,7 @@ from calsheet.version import __version__
 _ROOT = {"xmlns:dcc": "https://ptb.de/dcc", "xmlns:si": "https://ptb.de/si", "schemaVersion": "3.3.0"}
 # The schema demands a country and a date even of a draft. These two cannot be taken for real ones.
 _NO_COUNTRY, _NO_DATE = "ZZ", date.min
+_MOST_COVARIED = 100  # a tabulated characteristic has a parameter for each point
 # The details that have an element of their own; the rest become statements.
 _PLACED = {
     *(fields.NUMBER, fields.LABORATORY, fields.LABORATORY_ADDRESS, fields.COUNTRY),
@@ -214,6 +215,8 @@ def _measurements(scribe: Scribe, certificate: Certificate) -> Iterator[Element]
     ]
     after = [*results(scribe, result, [section for section in sections if section.title not in earlier])]
     after += [calibrated_range(scribe, result.function)] if result.function else []
+    if not result.states_expanded_uncertainty and len(result.parameters.names) <= _MOST_COVARIED:
+        after.append(random_covariance(scribe, result.parameters))
     title = Text("Results of the calibration")
     yield _measurement(scribe, certificate, title, after, "afterAdjustment" if earlier else "")
     if before := [*results(scribe, result, [section for section in sections if section.title in earlier])]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from functools import partial
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -22,6 +23,7 @@ from calsheet.methods.result import Result
 
 # The heading of a column that gives each row of its table a unit of its own.
 _UNIT = Text("Unit")
+_VALUE = Text("Value")
 _MEASURED = "basic_measuredValue"
 
 
@@ -59,6 +61,8 @@ def _item(scribe: Scribe, item: Item, result: Result) -> Iterator[Element | None
             yield _expanded(scribe, item, _row_units(scribe, item))
         case Listing() if len(item.fields[0].values):
             yield _table(scribe, item.caption, item.notes, *(_column(scribe, one) for one in item.fields))
+            if not result.states_expanded_uncertainty:
+                yield from _listed_parameters(scribe, item, result)
 
 
 def _table(scribe: Scribe, caption: Content, notes: Sequence[Text], *columns: Element | None) -> Element:
@@ -73,14 +77,8 @@ def _coefficients(scribe: Scribe, item: Coefficients, function: CalibrationFunct
     """Each estimate by itself, and then all together."""
     estimates = item.estimates
     symbols = [Symbol(symbol) for symbol in item.symbols or estimates.names]
-    if not item.units and function and (function.x.unit or function.y.unit):
-        units = [*map(scribe.unknown_unit, symbols)]  # as after a transformation of the variables
-    else:
-        units = [*map(scribe.unit, item.units or [""] * len(symbols), symbols)]
-    quantities = []
-    for symbol, value, u, unit in zip(symbols, estimates.values, estimates.uncertainties, units, strict=True):
-        number = dsi.real(value, unit, label=scribe.string(latex(symbol)), u=u)
-        quantities.append(_quantity(scribe, symbol, number, "basic_formulaParameter"))
+    units = _parameter_units(scribe, symbols, item.units, function)
+    quantities = map(partial(_parameter, scribe), symbols, estimates.values, units, estimates.uncertainties)
     probability = function.coverage_probability if function else DEFAULT_PROBABILITY
     return _table(
         scribe, item.caption, (), *quantities, _joint(scribe, estimates, symbols, units, probability)
@@ -96,6 +94,38 @@ def _row_units(scribe: Scribe, item: Expanded) -> list[Unit]:
                 for unit, name in zip(field.values, item.before[0].values, strict=True)
             ]
     return [scribe.unit(item.variable.unit, symbol)] * len(item.values)
+
+
+def _listed_parameters(scribe: Scribe, item: Listing, result: Result) -> Iterator[Element]:
+    """The coefficients in a table of error bounds. Those are no uncertainties, so none is attached."""
+    columns = {field.heading: field.values for field in item.fields if field.heading in (_VALUE, _UNIT)}
+    values = columns.get(_VALUE)
+    if isinstance(values, np.ndarray) and np.isin(values, result.parameters.values).all():
+        symbols = [Symbol(symbol) for symbol in item.fields[0].values]
+        units = _parameter_units(scribe, symbols, [*map(str, columns.get(_UNIT, ()))], result.function)
+        yield _table(scribe, item.caption, (), *map(partial(_parameter, scribe), symbols, values, units))
+
+
+def random_covariance(scribe: Scribe, parameters: Estimates) -> Element:
+    """For a result that states error bounds. In D-SI it would pass for the whole uncertainty."""
+    names = [*map(Symbol, parameters.names)]
+    fields = Field("", names), *map(Field, names, parameters.covariance)
+    title = Text("Covariances of the coefficients' random errors")
+    table = _table(scribe, title, (), *(_column(scribe, field) for field in fields))
+    return element("result", scribe.text("name", title), element("data", table))
+
+
+def _parameter_units(
+    scribe: Scribe, symbols: list[Symbol], typed: Sequence[str], function: CalibrationFunction | None
+) -> list[Unit]:
+    if not typed and function and (function.x.unit or function.y.unit):
+        return [*map(scribe.unknown_unit, symbols)]  # as after a transformation of the variables
+    return [*map(scribe.unit, typed or [""] * len(symbols), symbols)]
+
+
+def _parameter(scribe: Scribe, symbol: Symbol, value: float, unit: Unit, u: float | None = None) -> Element:
+    number = dsi.real(value, unit, label=scribe.string(latex(symbol)), u=u)
+    return _quantity(scribe, symbol, number, "basic_formulaParameter")
 
 
 def _joint(
