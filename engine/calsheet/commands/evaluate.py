@@ -37,7 +37,9 @@ def evaluate_file(result: AnyPath, readings: AnyPath) -> tuple[tuple[Evaluation,
     """The evaluations of a file's Evaluate block or bare table, and the warnings about that file."""
     function, job, warnings = stored_function(result), Job(open_book(readings)), list[Text]()
     tables = job.tables(EVALUATE, X, Y) or job.bare_tables(X, Y)
-    if not (evaluations := tuple(evaluations_of(function, tables, warnings))):
+    # A function may read further columns, such as the bounds of a reading's errors.
+    own = getattr(function, "evaluations_in", None)
+    if not (evaluations := own(tables) if own else tuple(evaluations_of(function, tables, warnings))):
         raise InputError(Text("no readings were found; head their column “y” or “x”"), job.place)
     return evaluations, warnings + job.warnings()
 

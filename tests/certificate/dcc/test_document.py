@@ -55,7 +55,7 @@ def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_
     for language in ("ru", "en"):
         (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
     tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
-    if worked.result.states_expanded_uncertainty:
+    if worked.result.standard not in ("mi2175", "r50.2.004"):
         assert {*parameters.values} <= {*figures(tree, "(//si:value | //si:valueXMLList)")}
         covariances = {*figures(tree, "//si:covarianceXMLList/si:valueXMLList")}
         assert len(parameters.values) == 1 or {*parameters.covariance.ravel()} <= covariances

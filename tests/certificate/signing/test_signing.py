@@ -64,6 +64,21 @@ def test_stamps_name_their_signers(signed_twice):
     assert "Issued by Test branch" in page
 
 
+def test_stamps_cover_no_text(unsigned):
+    command = [judge("pdftotext"), "-bbox", "-l", "1", unsigned, "-"]
+    boxes = subprocess.run(command, capture_output=True, text=True).stdout
+    height = float(re.search(r'height="([\d.]+)"', boxes)[1])
+    words = [
+        [*map(float, box)]
+        for box in re.findall(r'xMin="(.+?)" yMin="(.+?)" xMax="(.+?)" yMax="(.+?)"', boxes)
+    ]
+    assert len(words) > 50
+    for left, low, right, high in rectangles(unsigned):
+        assert not [
+            w for w in words if w[0] < right and w[2] > left and w[1] < height - low and w[3] > height - high
+        ]
+
+
 def test_template_without_places_for_stamps_gets_them_in_the_top_margin(book, head, tmp_path):
     (tmp_path / "style.css").write_text(".signatures { display: none }")
     path = library.certify(book, tmp_path, formats="pdf", template=tmp_path, sign=head).paths[0]

@@ -14,6 +14,7 @@ from calsheet.certificate.dcc.elements import Scribe, element
 from calsheet.certificate.dcc.results import calibrated_range, random_covariance, results
 from calsheet.certificate.details import Detail, Details
 from calsheet.language import Content, Text
+from calsheet.methods.report import Coefficients, Expanded
 from calsheet.methods.result import REJECTED
 from calsheet.reading.terms import normal
 from calsheet.version import __version__
@@ -215,7 +216,8 @@ def _measurements(scribe: Scribe, certificate: Certificate) -> Iterator[Element]
     ]
     after = [*results(scribe, result, [section for section in sections if section.title not in earlier])]
     after += [calibrated_range(scribe, result.function)] if result.function else []
-    if not result.states_expanded_uncertainty and len(result.parameters.names) <= _MOST_COVARIED:
+    uncertain = any(isinstance(item, Coefficients | Expanded) for each in sections for item in each.items)
+    if not uncertain and len(result.parameters.names) <= _MOST_COVARIED:
         after.append(random_covariance(scribe, result.parameters))
     title = Text("Results of the calibration")
     yield _measurement(scribe, certificate, title, after, "afterAdjustment" if earlier else "")

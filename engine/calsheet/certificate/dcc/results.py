@@ -61,8 +61,7 @@ def _item(scribe: Scribe, item: Item, result: Result) -> Iterator[Element | None
             yield _expanded(scribe, item, _row_units(scribe, item))
         case Listing() if len(item.fields[0].values):
             yield _table(scribe, item.caption, item.notes, *(_column(scribe, one) for one in item.fields))
-            if not result.states_expanded_uncertainty:
-                yield from _listed_parameters(scribe, item, result)
+            yield from _listed_parameters(scribe, item, result.function)
 
 
 def _table(scribe: Scribe, caption: Content, notes: Sequence[Text], *columns: Element | None) -> Element:
@@ -96,13 +95,15 @@ def _row_units(scribe: Scribe, item: Expanded) -> list[Unit]:
     return [scribe.unit(item.variable.unit, symbol)] * len(item.values)
 
 
-def _listed_parameters(scribe: Scribe, item: Listing, result: Result) -> Iterator[Element]:
+def _listed_parameters(
+    scribe: Scribe, item: Listing, function: CalibrationFunction | None
+) -> Iterator[Element]:
     """The coefficients in a table of error bounds. Those are no uncertainties, so none is attached."""
     columns = {field.heading: field.values for field in item.fields if field.heading in (_VALUE, _UNIT)}
-    values = columns.get(_VALUE)
-    if isinstance(values, np.ndarray) and np.isin(values, result.parameters.values).all():
-        symbols = [Symbol(symbol) for symbol in item.fields[0].values]
-        units = _parameter_units(scribe, symbols, [*map(str, columns.get(_UNIT, ()))], result.function)
+    values, names = columns.get(_VALUE), item.fields[0]
+    if function and isinstance(values, np.ndarray) and not names.heading:
+        symbols = [Symbol(symbol) for symbol in names.values]
+        units = _parameter_units(scribe, symbols, [*map(str, columns.get(_UNIT, ()))], function)
         yield _table(scribe, item.caption, (), *map(partial(_parameter, scribe), symbols, values, units))
 
 
