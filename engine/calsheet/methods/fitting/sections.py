@@ -57,12 +57,17 @@ def table_of_values(function: CalibrationFunction, seen: Observations) -> Expand
     notes = (
         Text("$U$ is the uncertainty of the function at an exactly known $x$. A later reading adds its own."),
     )
-    if len(seen.x) > _MOST_VALUES:
-        x = _round_numbers(*function.range)
-        return function.direct(x).expanded(caption, Field(function.x.heading(), x), notes=notes)
-    order = np.argsort(seen.x, kind="stable")
-    fields = Field(function.x.heading(), seen.x[order]), Field(function.y.heading("#_obs"), seen.y[order])
-    return function.direct(seen.x[order]).expanded(caption, *fields, notes=notes)
+    x, y = tabulated_at(seen.x, seen.y)
+    observed = () if y is None else (Field(function.y.heading("#_obs"), y),)
+    return function.direct(x).expanded(caption, Field(function.x.heading(), x), *observed, notes=notes)
+
+
+def tabulated_at(x: Array, y: Array) -> tuple[Array, Array | None]:
+    """The points in rising order or, in place of very many, round numbers at which nothing was observed."""
+    if len(x) > _MOST_VALUES and x.min() < x.max():
+        return _round_numbers(float(x.min()), float(x.max())), None
+    order = np.argsort(x, kind="stable")
+    return x[order], y[order]
 
 
 def _round_numbers(low: float, high: float) -> Array:

@@ -1,0 +1,1 @@
+"""ISO/TS 28038: polynomial calibration functions."""

@@ -1,0 +1,92 @@
+"""What the fit of one degree is given, and what it hands back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from calsheet.arrays import Array
+from calsheet.errors import ArgumentError
+from calsheet.language import Text
+from calsheet.methods.fitting.covariance import is_definite
+from calsheet.methods.fitting.points import Points
+from calsheet.methods.polynomial.constraints import Constraint, Family
+from calsheet.methods.polynomial.least_squares import Model
+from calsheet.methods.polynomial.preparation import Structure
+from calsheet.tables import Quantity, Step, Table
+
+_EPSILON = float(np.finfo(np.float64).eps)
+
+
+class Problem(NamedTuple):
+    """The points in the polynomial's variables. ``links`` bind their steps, and the ends of the interval."""
+
+    points: Points
+    links: dict[Step, Quantity]
+    structure: Structure
+    interval: tuple[float, float]
+    conditions: tuple[Constraint, ...]
+    reference: tuple[float, ...]
+    scale_known: bool
+    most_iterations: int
+
+    def model(self, family: Family) -> Model:
+        size, free = family.directions.shape
+        return Model(size - 1, free, self.reference, self.structure)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The coefficients ``a``, and the factor ``R`` that their covariance follows from.
+
+    ``d`` and ``e`` are the residuals (28) in x and in y, and ``rounding`` is the part of √χ² that double
+    precision leaves open. ``kappa`` is 0 unless the covariance matrix is singular.
+    """
+
+    family: Family
+    tables: tuple[Table, ...]
+    a: Quantity
+    R: Quantity
+    chi2: Quantity
+    d: Array
+    e: Array
+    rounding: float
+    kappa: float = 0.0
+    Z: Quantity | None = None
+    start: Array | None = None
+    iterations: int = 0
+    convergence: Quantity | None = None
+    warnings: tuple[Text, ...] = ()
+
+
+def kappa_for(V: Array) -> float:
+    """0 for a covariance matrix that can be factorized as it is; otherwise a typical variance."""
+    return 0.0 if is_definite(V) else float(np.diag(V).mean())
+
+
+def check_freedom(V: Array) -> None:
+    """With κ H Hᵀ added, a covariance matrix is singular only if the data cannot be met."""
+    if not is_definite(V):
+        raise ArgumentError(
+            Text(
+                "the covariances leave some points no freedom to depart from the function; "
+                "give each point some uncertainty of its own, such as its repeatability"
+            )
+        )
+
+
+def check_rank(R: Array, degree: int) -> None:
+    if not np.diag(R).min() > 32 * _EPSILON * np.abs(R[:, :-1]).max():
+        message = Text(
+            "the data do not determine a polynomial of degree {degree} within double precision; "
+            "lower the degree, narrow the interval, or add points",
+            degree=degree,
+        )
+        raise ArgumentError(message, "degree")
+
+
+def rounding_of(R: Array, y: Array) -> float:
+    """The length of the weighted residuals that rounding alone can leave."""
+    return float(8 * _EPSILON * np.abs(y).max() * np.linalg.norm(R[:, :-1]))

@@ -1,0 +1,106 @@
+"""Polynomials through the commands, from workbook to certificate."""
+
+import json
+import re
+from decimal import Decimal
+
+import numpy as np
+import pytest
+from numpy.polynomial import polynomial
+
+from calsheet import compute, fit_polynomial
+from calsheet.language import ENGLISH
+from tests.driving import calsheet, html_text, workbook
+from tests.methods.polynomial.peers import correlated, cubic, joint
+from tests.places import EXAMPLES
+from tests.writing.mirror import books
+
+X, Y = (np.round(values, 3).tolist() for values in cubic(u_x=0.02))
+DATA = [("x, kPa", "y, mA", "u(y), mA"), *zip(X, Y, [0.1] * 10, strict=True)]
+WITH_U_X = [("x", "y", "u(y)", "u(x)"), *((*row, 0.02) for row in DATA[1:])]
+
+
+def test_the_form_is_a_complete_input_in_either_language(tmp_path):
+    for language in ("en", "ru"):
+        assert calsheet("new", "polynomial", "-o", path := tmp_path / f"{language}.xlsx", "--language", language).exit_code == 0
+        result = compute(path)
+        assert (result.standard, result.degree, result.rejected, result.warnings) == ("28038", 2, False, ())
+
+
+def test_settings_reach_the_fit_as_people_type_them(tmp_path):
+    settings = [
+        ("степень", 3),
+        ("margin", "15 %"),
+        ("constraints", "y(0) = 1,0; y'(0) = 2"),
+        ("reference function", "1 + 2x + 0.1x²"),
+        ("swap", False),
+    ]
+    found = compute(workbook(tmp_path / "book.xlsx", Data=DATA, Settings=settings))
+    options = {"margin": 0.15, "constraints": [(0, 1), (0, 2, 1)], "reference": (1, 2, 0.1)}
+    assert found.parameters.to_json() == fit_polynomial(X, Y, degree=3, u_y=0.1, **options).parameters.to_json()
+
+
+@pytest.mark.parametrize(
+    ("settings", "readings", "message"),
+    [
+        ([("degree", 10)], [], "sheet “Settings”, cell B1: a polynomial of degree 10 needs at least 11"),
+        ([("degree", 3), ("constraints", "y(1)=2; y(1)=3")], [], "sheet “Settings”, cell B2: the conditions"),
+        ([("degree", 3), ("x transform", "ln(9.5 - x)")], [], "sheet “Data”, cell A11: "),
+        ([("degree", 3)], [(20,), (90,)], "sheet “Evaluate”, cell A3: 90 is outside the range"),
+    ],
+)
+def test_bad_input_names_its_cell(tmp_path, settings, readings, message):
+    book = workbook(tmp_path / "book.xlsx", Data=DATA, Settings=settings, Evaluate=[("y",), *readings])
+    run = calsheet("compute", book)
+    assert run.exit_code == 2
+    assert message in " ".join(run.stderr.split())
+
+
+def test_a_rejected_polynomial_ends_with_status_1_and_cannot_be_evaluated(tmp_path):
+    run = calsheet("compute", workbook(tmp_path / "book.xlsx", Data=DATA), "--set", "max degree=1", "--json")
+    assert (run.exit_code, json.loads(run.stdout)["validation"]["passed"]) == (1, False)
+    (stored := tmp_path / "result.json").write_text(run.stdout, encoding="utf-8")
+    assert "rejected" in calsheet("evaluate", stored, "--y", 20).stderr
+
+
+def test_the_flowmeter_is_certified_and_evaluated_in_its_own_variables(tmp_path):
+    book = EXAMPLES / "iso-28038" / "clause-09-3-flowmeter.xlsx"
+    assert calsheet("certify", book, "-o", tmp_path, "--format", "html,json").exit_code == 0
+    text = html_text(tmp_path / f"{book.stem}.html")
+    assert "x\u2009y = a0" in text
+    assert "|1.00419|0.00016|" in text
+    run = calsheet("evaluate", tmp_path / f"{book.stem}.json", "--x", 85, "--json")
+    assert json.loads(run.stdout)["evaluations"][0]["y"] == pytest.approx(1.004194, abs=5e-7)
+
+
+@pytest.mark.parametrize(("degree", "shift"), [(3, 0), (3, 300), (8, 20)])
+def test_the_printed_powers_of_x_give_the_function_within_a_hundredth_of_its_uncertainty(degree, shift):
+    x, y = cubic(20)
+    result = fit_polynomial(x + shift, y, degree=degree, u_y=0.05)
+    rows = re.findall(r"<i>h</i><sub>\d</sub></span></t[dh]>\s*<td[^>]*>(.*?)</td>", result._repr_html_())
+    typed = [re.sub(r"\s×\s10<sup>(.*)</sup>", r"e\1", row).replace("−", "-") for row in rows[: degree + 1]]
+    printed = polynomial.polyval(np.array([*map(Decimal, x + shift)]), np.array([*map(Decimal, typed)]))
+    exact = result.function.direct(x + shift)
+    assert np.abs((printed.astype(float) - exact.y) / exact.u_y).max() < 0.01
+
+
+MIRRORED = {
+    "distances": {"Data": WITH_U_X, "Settings": [("degree", 3)], "Evaluate": [("x", "u(x)"), (4, 0.1)]},
+    "swapped": {"Data": WITH_U_X, "Settings": [("degree", 4), ("swap", "yes"), ("y transform", "sqrt(y)")]},
+    "no uncertainties": {"Data": [row[:2] for row in DATA], "Settings": [("degree", 3), ("y transform", "ln(y)")]},
+    "conditions": {"Data": WITH_U_X, "Settings": [("degree", 3), ("constraints", "y(0)=1"), ("reference function", "0; 2")]},
+    "joint": {"Data": [row[:2] for row in DATA], "U": joint(10).tolist(), "Settings": [("degree", 3), ("y transform", "x*y")]},
+    "correlated": {"Data": [row[:2] for row in DATA], "U_y": correlated(0.1, 10, 0.5).tolist(), "Settings": [("degree", 3)]},
+}
+
+
+def test_the_formulas_of_a_mirror_follow_a_change_of_the_data(tmp_path):
+    mirrors = {name: books.mirror_of(books.book(**sheets), language=ENGLISH) for name, sheets in MIRRORED.items()}
+    changed = {name: books.edited(content, {"Data!A4": 3.05}) for name, content in mirrors.items()}
+    for name, sheets in books.recalculated(changed, tmp_path).items():
+        expected = books.computed(changed[name])
+        assert expected.observations.x[2] == 3.05
+        found = [books.named(sheets, f"a{r}") for r in range(expected.degree + 1)]
+        assert found == pytest.approx(expected.parameters.values, rel=1e-7), name
+        assert books.named(sheets, "u_a1") == pytest.approx(expected.parameters.uncertainties[1], rel=1e-7), name
+        assert books.named(sheets, "chi2") == pytest.approx(expected.chi2, rel=1e-7), name
