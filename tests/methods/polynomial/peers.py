@@ -29,7 +29,9 @@ def minimized(x, y, U, start, model=polynomial.polyval):
     def residuals(p):
         return whitening @ np.concatenate([x - p[k:], y - model(p[k:], p[:k])])
 
-    found = least_squares(residuals, [*start, *x], jac="cs", x_scale="jac", xtol=1e-15, ftol=1e-15, gtol=1e-15)
+    found = least_squares(
+        residuals, [*start, *x], jac="cs", x_scale="jac", xtol=1e-15, ftol=1e-15, gtol=1e-15
+    )
     inverse = np.linalg.inv(np.linalg.qr(found.jac, mode="r"))
     return found.x[:k], (inverse @ inverse.T)[:k, :k], 2 * found.cost
 

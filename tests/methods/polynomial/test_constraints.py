@@ -64,7 +64,10 @@ def test_conditions_are_on_the_function_in_the_users_own_variables(options):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"constraints": "y(0) = 1", "through_origin": True}, r"y\(0\) = 0 and y\(0\) = 1 contradict each other"),
+        (
+            {"constraints": "y(0) = 1", "through_origin": True},
+            r"y\(0\) = 0 and y\(0\) = 1 contradict each other",
+        ),
         ({"constraints": "y'(1) = 2; y'(3) = 4", "degree": 1}, "^degree: no polynomial of degree 1 meets"),
         ({"constraints": "y(1) = 2; y(3) = 4", "degree": 1}, "raise the degree to 2 or more"),
         ({"constraints": "y(1) is 2"}, "^constraints: “y.1. is 2” is not a condition"),

@@ -21,7 +21,9 @@ def said(result):
 
 @pytest.mark.parametrize("criterion", ["aic", "aicc", "bic", "rmsr"])
 def test_each_criterion_finds_the_degree_that_made_the_data(criterion):
-    result = fit_polynomial(X, polynomial.polyval(X, (1, 2, 0.1, 0.01)) + WOBBLE, u_y=0.02, criterion=criterion)
+    result = fit_polynomial(
+        X, polynomial.polyval(X, (1, 2, 0.1, 0.01)) + WOBBLE, u_y=0.02, criterion=criterion
+    )
     assert (result.degree, result.rejected) == (3, False)
     assert criterion in str(result.reason).lower()
 

@@ -27,7 +27,9 @@ CASES = {
 
 @pytest.fixture(scope="module", params=CASES)
 def result(request):
-    return fit_polynomial(X, Y, **{"degree": 3, "u_x": 0.02, "u_y": 0.05, "scale": "unknown"} | CASES[request.param])
+    return fit_polynomial(
+        X, Y, **{"degree": 3, "u_x": 0.02, "u_y": 0.05, "scale": "unknown"} | CASES[request.param]
+    )
 
 
 def test_the_function_is_in_the_users_variables_and_its_inverse_undoes_it(result):
@@ -48,7 +50,9 @@ def test_uncertainties_are_those_that_numerical_derivatives_give(result, kind, r
     c = np.transpose([(value(step) - value(-step)) / 2e-6 for step in 1e-6 * np.eye(len(V) + 1)])
     found = getattr(result, kind)(readings, 0.03)
     assert found.sensitivities == pytest.approx(c, rel=1e-6, abs=1e-8)
-    assert found.covariance == pytest.approx(c[:, :-1] @ V @ c[:, :-1].T + np.diag((0.03 * c[:, -1]) ** 2), rel=1e-5)
+    assert found.covariance == pytest.approx(
+        c[:, :-1] @ V @ c[:, :-1].T + np.diag((0.03 * c[:, -1]) ** 2), rel=1e-5
+    )
 
 
 def test_the_stored_json_gives_the_same_values(result, tmp_path):

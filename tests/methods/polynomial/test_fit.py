@@ -77,7 +77,9 @@ def test_an_exact_point_is_the_limit_of_an_ever_smaller_uncertainty_and_equals_a
 
 def nist(name):
     lines = shared(f"data/nist-strd/{name}.dat").read_text().splitlines()
-    certified = np.array([line.split()[1:] for line in lines[:60] if re.match(r"\s*B\d+\s", line)], dtype=float)
+    certified = np.array(
+        [line.split()[1:] for line in lines[:60] if re.match(r"\s*B\d+\s", line)], dtype=float
+    )
     y, x = np.array([line.split() for line in lines[60:] if line.strip()], dtype=float).T
     return x, y, *certified.T
 
@@ -126,15 +128,13 @@ def test_a_poor_start_reaches_the_same_minimum(start):
     assert_same(found, usual.values, usual.covariance)
 
 
-def test_a_step_that_would_overshoot_is_shortened():
-    x, y = [0.13, 0.62, 2.41, 2.55, 4.37, 4.58, 6.31], [0.3, 1.1, 7.9, 27.2, 63.7, 125.4, 215.8]
+def test_steps_that_would_overshoot_into_a_worse_minimum_are_shortened():
+    # Made from y = x³. Full steps end at χ² = 9.69.
+    x, y = np.array([[0.08, 0.79, 1.83, 2.02, 4.72, 5.46, 5.87], [0.2, 1.1, 7.8, 27.3, 63.9, 124.9, 215.8]])
     result = fit_polynomial(x, y, degree=3, u_x=0.4, u_y=0.3)
-    lengths = [
-        table.working[table.layout.cells[0]] for table in result.steps if table.layout.key == "gdr-corrections"
-    ] + [table.working[table.layout.columns[2]].min() for table in result.steps if table.layout.key == "gdr-history"]
-    assert min(lengths) < 1
-    U = np.diag([0.4**2] * 7 + [0.3**2] * 7)
-    assert result.chi2 <= minimized(np.array(x), np.array(y), U, (0, 0, 0, 1))[2] + 1e-8
+    (history,) = (table for table in calsheet.to_json(result)["tables"] if table["key"] == "gdr-history")
+    assert min(history["columns"][2]["values"]) < 1
+    assert result.chi2 <= minimized(x, y, result.points.covariance(), (0, 0, 0, 1))[2] + 1e-8
 
 
 def test_an_iteration_that_has_not_converged_gives_no_result():
@@ -178,7 +178,9 @@ def test_refitting_many_trials_at_once_equals_fitting_each(name, more):
     B = result.points.factor()
     noise = np.random.default_rng(5).normal(size=(3, B.shape[1])) @ B.T
     trials_x, trials_y = x + noise[:, :M], y + noise[:, M:]
-    each = [fit_polynomial(*trial, **options).parameters.values for trial in zip(trials_x, trials_y, strict=True)]
+    each = [
+        fit_polynomial(*trial, **options).parameters.values for trial in zip(trials_x, trials_y, strict=True)
+    ]
     assert np.abs((result.refit(trials_x, trials_y) - each) / result.parameters.uncertainties).max() < 1e-5
     assert result.refit(x, y) == pytest.approx(result.parameters.values, rel=1e-8)
 

@@ -96,7 +96,10 @@ def test_an_exact_zero_may_stand_under_a_root():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"x_transform": "ln(x - 2)"}, r"^x\[0\]: .* outside the domain of .* ln\(x − 2\), which needs x − 2 > 0"),
+        (
+            {"x_transform": "ln(x - 2)"},
+            r"^x\[0\]: .* outside the domain of .* ln\(x − 2\), which needs x − 2 > 0",
+        ),
         ({"y_transform": "sqrt(40 - y)"}, r"^y\[9\]: .*outside the domain"),
         ({"x_transform": "log(x)"}, "^x_transform: “log.x.” is not a transformation"),
         ({"y_transform": "x*y", "swap": True}, "^y_transform: the product"),

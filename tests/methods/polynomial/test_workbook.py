@@ -9,7 +9,6 @@ import pytest
 from numpy.polynomial import polynomial
 
 from calsheet import compute, fit_polynomial
-from calsheet.language import ENGLISH
 from tests.driving import calsheet, html_text, workbook
 from tests.methods.polynomial.peers import correlated, cubic, joint
 from tests.places import EXAMPLES
@@ -22,7 +21,8 @@ WITH_U_X = [("x", "y", "u(y)", "u(x)"), *((*row, 0.02) for row in DATA[1:])]
 
 def test_the_form_is_a_complete_input_in_either_language(tmp_path):
     for language in ("en", "ru"):
-        assert calsheet("new", "polynomial", "-o", path := tmp_path / f"{language}.xlsx", "--language", language).exit_code == 0
+        path = tmp_path / f"{language}.xlsx"
+        assert calsheet("new", "polynomial", "-o", path, "--language", language).exit_code == 0
         result = compute(path)
         assert (result.standard, result.degree, result.rejected, result.warnings) == ("28038", 2, False, ())
 
@@ -37,7 +37,9 @@ def test_settings_reach_the_fit_as_people_type_them(tmp_path):
     ]
     found = compute(workbook(tmp_path / "book.xlsx", Data=DATA, Settings=settings))
     options = {"margin": 0.15, "constraints": [(0, 1), (0, 2, 1)], "reference": (1, 2, 0.1)}
-    assert found.parameters.to_json() == fit_polynomial(X, Y, degree=3, u_y=0.1, **options).parameters.to_json()
+    assert (
+        found.parameters.to_json() == fit_polynomial(X, Y, degree=3, u_y=0.1, **options).parameters.to_json()
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,20 +89,36 @@ def test_the_printed_powers_of_x_give_the_function_within_a_hundredth_of_its_unc
 MIRRORED = {
     "distances": {"Data": WITH_U_X, "Settings": [("degree", 3)], "Evaluate": [("x", "u(x)"), (4, 0.1)]},
     "swapped": {"Data": WITH_U_X, "Settings": [("degree", 4), ("swap", "yes"), ("y transform", "sqrt(y)")]},
-    "no uncertainties": {"Data": [row[:2] for row in DATA], "Settings": [("degree", 3), ("y transform", "ln(y)")]},
-    "conditions": {"Data": WITH_U_X, "Settings": [("degree", 3), ("constraints", "y(0)=1"), ("reference function", "0; 2")]},
-    "joint": {"Data": [row[:2] for row in DATA], "U": joint(10).tolist(), "Settings": [("degree", 3), ("y transform", "x*y")]},
-    "correlated": {"Data": [row[:2] for row in DATA], "U_y": correlated(0.1, 10, 0.5).tolist(), "Settings": [("degree", 3)]},
+    "no uncertainties": {
+        "Data": [row[:2] for row in DATA],
+        "Settings": [("degree", 3), ("y transform", "ln(y)")],
+    },
+    "conditions": {
+        "Data": WITH_U_X,
+        "Settings": [("degree", 3), ("constraints", "y(0)=1"), ("reference function", "0; 2")],
+    },
+    "joint": {
+        "Data": [row[:2] for row in DATA],
+        "U": joint(10).tolist(),
+        "Settings": [("degree", 3), ("y transform", "x*y")],
+    },
+    "correlated": {
+        "Data": [row[:2] for row in DATA],
+        "U_y": correlated(0.1, 10, 0.5).tolist(),
+        "Settings": [("degree", 3)],
+    },
 }
 
 
-def test_the_formulas_of_a_mirror_follow_a_change_of_the_data(tmp_path):
-    mirrors = {name: books.mirror_of(books.book(**sheets), language=ENGLISH) for name, sheets in MIRRORED.items()}
+def test_the_formulas_of_a_mirror_follow_a_change_of_the_data():
+    mirrors = {name: books.mirror_of(books.book(**sheets)) for name, sheets in MIRRORED.items()}
     changed = {name: books.edited(content, {"Data!A4": 3.05}) for name, content in mirrors.items()}
-    for name, sheets in books.recalculated(changed, tmp_path).items():
-        expected = books.computed(changed[name])
+    for name, content in changed.items():
+        sheets, expected = books.by_formualizer(content), books.computed(content)
         assert expected.observations.x[2] == 3.05
         found = [books.named(sheets, f"a{r}") for r in range(expected.degree + 1)]
         assert found == pytest.approx(expected.parameters.values, rel=1e-7), name
-        assert books.named(sheets, "u_a1") == pytest.approx(expected.parameters.uncertainties[1], rel=1e-7), name
+        assert books.named(sheets, "u_a1") == pytest.approx(expected.parameters.uncertainties[1], rel=1e-7), (
+            name
+        )
         assert books.named(sheets, "chi2") == pytest.approx(expected.chi2, rel=1e-7), name

@@ -21,12 +21,10 @@ from calsheet.methods.result import Result
 from calsheet.methods.settings import read_variable
 from calsheet.reading import Column, Columns, Job, Term, located
 from calsheet.reading.job import Source
-from calsheet.reading.vocabulary import COVERAGE_FACTOR, EVALUATE, MATRICES, U_X, U_Y, X, Y
+from calsheet.reading.vocabulary import COV_XY, COVERAGE_FACTOR, EVALUATE, MATRICES, U_X, U_Y, VARIANCE, X, Y
 
-COV_XY = Term("cov(x,y)", "", "cov(y,x)", "covxiyi")
 R_XY = Term("r(x,y)", "", "r(y,x)", "rxiyi")
 COUNT = Term("n", "", "n_i")
-VARIANCE = Term("S2", "", "S_i^2", "S2_i")
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
@@ -130,18 +128,20 @@ def standard_uncertainties(
             Text("this is a second “{name}” column; keep one", name=term.name)
         )
     column = (lower or found)[0]
+    # A k in the header, as in “U(y) (k = 2)”, is divided out by the column itself.
+    expanded = not lower and not column.coverage_factor
     divisor: Array = np.ones(len(table))
-    if not lower and (k := table.get(COVERAGE_FACTOR)):
+    if expanded and (k := table.get(COVERAGE_FACTOR)):
         divisor = k.optional_numbers()
         for index in np.flatnonzero(~(divisor > 0) & ~np.isnan(values.optional_numbers()))[:1].tolist():
             raise k.cell(index).error(Text("a coverage factor greater than zero is needed"))
-    elif not lower and re.match(r"U\W*[XYХУ]", column.header):
+    elif expanded and re.match(r"U\W*[XYХУ]", column.header):
         advice = Text(
             "“{header}” is taken as a standard uncertainty, since there is no column “k”",
             header=column.header,
         )
         warnings.append(column.place().says(advice))
-    elif not lower:
+    elif expanded:
         raise column.head.error(
             Text(
                 "a capital U means an expanded uncertainty: add a column “k”, "
@@ -165,13 +165,7 @@ def evaluations_of(
             ("x", X, U_X, function.x, function.direct),
         ):
             if column := table.get(term):
-                if column.unit and variable.unit and column.unit != variable.unit:
-                    message = Text(
-                        "the readings are in {unit} but the calibration in {other}; use one unit",
-                        unit=column.unit,
-                        other=variable.unit,
-                    )
-                    raise column.head.error(message)
+                column = column.in_unit(variable.unit)
                 values = column.optional_numbers()
                 u_column, u = standard_uncertainties(table, u_term, column, warnings) or (column, values * 0)
                 for index in np.flatnonzero(np.isnan(values) & ~np.isnan(u))[:1].tolist():
@@ -199,10 +193,12 @@ def with_evaluations(result: AnyResult, job: Job) -> AnyResult:
     """The result with the job's Evaluate block worked, unless its model was rejected (ISO/TS 28037,
     5.6.4).
     """
-    if result.rejected or not (tables := job.tables(EVALUATE, X, Y)):
+    if result.rejected or not (tables := job.tables(EVALUATE, X, Y, job.x, job.y)):
         return result
     if result.function is None:
         raise InputError(Text("this result has no calibration function to evaluate"), tables[0].place)
+    for table in tables:
+        table.aliases |= job.data.aliases | {"x": job.x, "y": job.y}
     warnings = list[Text]()
     evaluations = tuple(evaluations_of(result.function, tables, warnings))
     warnings += [warning for evaluation in evaluations for warning in evaluation.warnings()]

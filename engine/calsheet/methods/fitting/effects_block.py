@@ -11,8 +11,9 @@ from calsheet.arrays import Array
 from calsheet.errors import Place
 from calsheet.language import Text
 from calsheet.methods.fitting.effects import SIGNS, Effect
-from calsheet.reading import Columns, Job, Term
+from calsheet.reading import Column, Columns, Job, Term
 from calsheet.reading.cells import Cell
+from calsheet.reading.scaling import conversion, relative_power, scaled
 from calsheet.reading.settings import one_of
 from calsheet.reading.terms import normal
 from calsheet.reading.vocabulary import EFFECTS
@@ -44,19 +45,14 @@ def read_effects(job: Job) -> list[Effect]:
     effects = []
     for row in range(len(table)):
         scale, points, group = (column.cell(row) if column else Cell(None, Place()) for column in optional)
-        name, size = names.cell(row).text(), sizes.cell(row)
-        per_cent = size.text().endswith("%") or sizes.unit == "%"
-        u = size._replace(
-            value=size.text().rstrip("% ") if isinstance(size.value, str) else size.value
-        ).number()
-        if u < 0:
-            raise size.error(Text("an uncertainty cannot be negative"))
-        relative = one_of(scale, (ABSOLUTE, RELATIVE)) == RELATIVE.name if scale.value else per_cent
+        name, target = names.cell(row).text(), _target(targets.cell(row))
+        stated = one_of(scale, (ABSOLUTE, RELATIVE)) == RELATIVE.name if scale.value else None
+        u, relative = _size(sizes, row, stated, [job.data.units.get(v, "") for v in "xy" if v in target])
         own = job.data.get(Term(name)) if name and normal(name) not in ("x", "y") else None
         effect = Effect(
             name,
-            cast(Any, _target(targets.cell(row))),
-            u / 100 if per_cent and relative else u,
+            cast(Any, target),
+            u,
             systematic=one_of(kinds.cell(row), (RANDOM, SYSTEMATIC)) == SYSTEMATIC.name,
             relative=relative,
             sensitivity=_listed(points, len(job.data))
@@ -64,6 +60,28 @@ def read_effects(job: Job) -> list[Effect]:
         )
         effects += _by_group(effect, group, job.data)
     return effects
+
+
+def _size(sizes: Column, row: int, relative: bool | None, units: list[str]) -> tuple[float, bool]:
+    """An effect's u, as a fraction or in the unit of what it acts on, and whether it is relative.
+
+    Unless the user said which, it is relative if it is in per cent, per mille or ppm.
+    """
+    cell = sizes.cell(row)
+    per_cent = cell.per_cent()
+    u, unit = (cell.number(), sizes.unit) if per_cent is None else (per_cent, "%")
+    if u < 0:
+        raise cell.error(Text("an uncertainty cannot be negative"))
+    if relative is None:
+        relative = relative_power(unit, "" if unit == "%" else units[0]) is not None
+    if relative:
+        powers = {relative_power(unit, "") or 0}
+    else:
+        powers = {conversion(unit, each, cell.place, difference=True) for each in units}
+    if len(powers) > 1:
+        raise cell.error(Text("an effect on both x and y needs them in one unit"))
+    power = powers.pop() + (sizes.heading.power if per_cent is None else 0)
+    return float(scaled(np.array(u), power)), relative
 
 
 def _target(cell: Cell) -> str:

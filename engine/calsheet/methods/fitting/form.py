@@ -4,13 +4,12 @@ from collections.abc import Sequence
 
 from calsheet.language import Text
 from calsheet.methods.fitting import effects_block as effects
-from calsheet.methods.fitting.blocks import COV_XY
 from calsheet.methods.fitting.effects import SIGNS
 from calsheet.methods.fitting.iteration import MOST_ITERATIONS
 from calsheet.methods.standard import Rows
 from calsheet.reading import Setting, Term
 from calsheet.reading.settings import choice, whole_number
-from calsheet.reading.vocabulary import DATA, EFFECTS, EVALUATE, MATRICES, U_X, U_Y, X, Y
+from calsheet.reading.vocabulary import COV_XY, DATA, EFFECTS, EVALUATE, MATRICES, U_X, U_Y, X, Y
 
 SCALE = choice(
     Term("scale", "масштаб", "uncertainty scale"),

@@ -130,7 +130,9 @@ _steps = cache(Steps)
 
 @cache
 def _to_powers(degree: int) -> Array:
-    return frozen(np.transpose([np.pad(cheb2poly([0] * r + [1]), (0, degree - r)) for r in range(degree + 1)]))
+    return frozen(
+        np.transpose([np.pad(cheb2poly([0] * r + [1]), (0, degree - r)) for r in range(degree + 1)])
+    )
 
 
 @dataclass(frozen=True, eq=False)

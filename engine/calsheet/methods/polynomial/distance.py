@@ -79,7 +79,9 @@ def solve(problem: Problem, family: Family, start: Array | None = None, spare: i
     return Solution(
         family,
         tuple(tables),
-        a=last.at(steps.a), R=last.at(steps.fit.R), chi2=last.at(steps.fit.chi2),
+        a=last.at(steps.a),
+        R=last.at(steps.fit.R),
+        chi2=last.at(steps.fit.chi2),
         d=found.d,
         e=found.e,
         rounding=rounding_of(last[steps.fit.R], problem.points.y),

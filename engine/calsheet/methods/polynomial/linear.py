@@ -110,7 +110,9 @@ def solve(problem: Problem, family: Family, *, start: bool = False) -> Solution:
     return Solution(
         family,
         tuple(tables),
-        a=working.at(steps.a), R=working.at(steps.fit.R), chi2=working.at(steps.fit.chi2),
+        a=working.at(steps.a),
+        R=working.at(steps.fit.R),
+        chi2=working.at(steps.fit.chi2),
         d=np.zeros(m),
         e=e,
         rounding=rounding_of(R, problem.points.y),
