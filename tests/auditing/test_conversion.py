@@ -14,12 +14,18 @@ from tests.places import judge, shared
 
 @pytest.fixture(scope="module")
 def ods(tmp_path_factory):
-    """LibreOffice may recalculate as it converts, so the fault is planted in what it wrote."""
+    """A stale value, in a file that LibreOffice takes for another program's and may want to recalculate."""
     folder = tmp_path_factory.mktemp("formats")
     (path,) = libreoffice(
         [save(folder / "book.xlsx", budget() | {"H1": ("=F1+122", 123.002)})], "ods", folder
     )
-    return rewritten(path, {'office:value="123.002"': 'office:value="123.5"'})
+    return rewritten(
+        path,
+        {
+            'office:value="123.002"': 'office:value="123.5"',
+            "<meta:generator>LibreOffice": "<meta:generator>Other",
+        },
+    )
 
 
 def test_stale_value_in_an_ods_file_is_found_and_marked(ods, tmp_path):
@@ -27,6 +33,7 @@ def test_stale_value_in_an_ods_file_is_found_and_marked(ods, tmp_path):
     assert (found.checked, roots(found)) == (19, [("H1", "stale", "error")])
     cell = openpyxl.load_workbook(found.paths[0])["Calc"]["H1"]
     assert (cell.value, "is 123.5" in cell.comment.text) == ("=F1+122", True)
+    assert openpyxl.load_workbook(found.paths[0], data_only=True)["Calc"]["H1"].value == 123.5
 
 
 def test_without_libreoffice_only_values_are_checked_and_it_is_said(ods, tmp_path, monkeypatch):

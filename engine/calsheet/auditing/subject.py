@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from calsheet.auditing.conversion import ConversionError, converted
@@ -25,13 +26,17 @@ _NOT_CONVERTED = Text("Its text cannot be read in this format without LibreOffic
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """``xlsx`` is the file itself or its conversion, from which the ``stored`` formulas were read."""
+    """``xlsx`` is the file itself or its conversion, from which the ``stored`` formulas were read.
+
+    ``restored`` has, by sheet, row and column, the results that the conversion changed.
+    """
 
     book: Book
     xlsx: bytes = field(default=b"", repr=False)
     stored: StoredBook | None = None
     notes: tuple[Text, ...] = ()
     unreadable: tuple[Unverified, ...] = ()
+    restored: Mapping[str, Mapping[tuple[int, int], Stored]] = field(default_factory=dict)
 
 
 def subject_of(book: Book) -> Subject:
@@ -48,8 +53,13 @@ def subject_of(book: Book) -> Subject:
     stored = read_stored(xlsx)
     if len(copy.sheets) == len(book.sheets):
         book = _named_as(book, copy)
-    _restore_values(stored, book)
-    return Subject(book, xlsx, stored, (_CONVERTED,))
+    own = _own_values(stored, book)
+    restored: dict[str, dict[tuple[int, int], Stored]] = {}
+    for cell, value in own.items():
+        if cell in stored.sheets[cell[0]].formulas and value != stored.value(cell):
+            restored.setdefault(cell[0], {})[cell[1:]] = value
+    stored.update(own)
+    return Subject(book, xlsx, stored, (_CONVERTED,), restored=restored)
 
 
 def _values_only(book: Book, reason: Text) -> Subject:
@@ -67,7 +77,7 @@ def _named_as(book: Book, copy: Book) -> Book:
     return replace(book, sheets=tuple(sheets))
 
 
-def _restore_values(stored: StoredBook, book: Book) -> None:
+def _own_values(stored: StoredBook, book: Book) -> dict[Position, Stored]:
     """LibreOffice may have recalculated, and so wiped out the stale values that the audit looks for.
 
     It also keeps only 15 digits of a constant.
@@ -88,7 +98,7 @@ def _restore_values(stored: StoredBook, book: Book) -> None:
                     own[cell] = value * 100 if is_scaled else float(value)
                 elif isinstance(value, str | bool) and _is_other_result(stored, cell, value):
                     own[cell] = value
-    stored.update(own)
+    return own
 
 
 def _is_other_result(stored: StoredBook, cell: Position, value: str | bool) -> bool:

@@ -14,6 +14,7 @@ from calsheet.auditing.findings import position_of
 from calsheet.auditing.marking.comments import add_comments
 from calsheet.auditing.marking.fills import add_fills
 from calsheet.auditing.marking.package import Package
+from calsheet.auditing.marking.values import put_back, values_only
 from calsheet.auditing.subject import Subject
 from calsheet.language import Language, Text
 from calsheet.reading.archive import refusing_damage
@@ -34,7 +35,7 @@ def marked_copy(subject: Subject, audit: Audit, language: Language) -> bytes:
 
 
 def _marked(subject: Subject, audit: Audit, language: Language) -> bytes:
-    xlsx = subject.xlsx or _values(subject.book)
+    xlsx = subject.xlsx or values_only(subject.book)
     stored = subject.stored or read_stored(xlsx)
     names = list(stored.sheets) if subject.stored else [sheet.name for sheet in subject.book.sheets]
     colours: dict[str, dict[tuple[int, int], str]] = defaultdict(dict)
@@ -45,6 +46,8 @@ def _marked(subject: Subject, audit: Audit, language: Language) -> bytes:
             if text:
                 comments[sheet][row, column].append(language.plain(text))
     package = Package(xlsx)
+    for name, results in subject.restored.items():
+        put_back(package, stored.sheets[name].part, results)
     parts = {
         name: sheet.part for name, sheet in zip(names, stored.sheets.values(), strict=True) if name in colours
     }
@@ -78,24 +81,3 @@ def _marks(audit: Audit) -> Iterator[tuple[Position, str, Text | None]]:
                 _UNVERIFIED,
                 Text("Unverified. {reason}", reason=gap.reason) if room >= 0 or not at else None,
             )
-
-
-def _values(book: Book) -> bytes:
-    """A workbook of the values alone, for a file whose formulas are not to be had."""
-    import xlsxwriter
-
-    buffer = io.BytesIO()
-    plain = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
-    with xlsxwriter.Workbook(
-        buffer, {"in_memory": True, "default_date_format": "yyyy-mm-dd", **plain}
-    ) as copy:
-        for sheet in book.sheets:
-            try:
-                page = copy.add_worksheet(sheet.name)
-            except xlsxwriter.exceptions.XlsxInputError:
-                page = copy.add_worksheet()
-            for row, cells in sheet.rows.items():
-                for column, value in cells.items():
-                    write = page.write_string if isinstance(value, str) else page.write
-                    write(row - 1, column - 1, value)
-    return buffer.getvalue()

@@ -1,13 +1,12 @@
 """Colouring cells, and leaving the rest of their style alone."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from copy import deepcopy
 from functools import cache
 
 from lxml import etree
 
-from calsheet.auditing.marking.package import Element, Package, add_child
-from calsheet.reading.recalculation.references import column_number
+from calsheet.auditing.marking.package import Package, add_child, cells_in
 
 _MEDIA_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.styles+xml"
 _BARE_STYLES = (
@@ -45,16 +44,6 @@ def add_fills(package: Package, colours: Mapping[str, Mapping[tuple[int, int], s
         return str(len(styles) - 1)
 
     for sheet, wanted in colours.items():
-        for position, cell in _cells(package.tree(sheet), {row for row, _ in wanted}):
+        for position, cell in cells_in(package.tree(sheet), {row for row, _ in wanted}):
             if position in wanted:
                 cell.set("s", style(int(cell.get("s", 0)), wanted[position]))
-
-
-def _cells(sheet: Element, rows: set[int]) -> Iterator[tuple[tuple[int, int], Element]]:
-    row = 0
-    for line in sheet.iterfind("{*}sheetData/{*}row"):
-        row, column = int(line.get("r") or row + 1), 0
-        for cell in line.iterfind("{*}c") if row in rows else ():
-            name = cell.get("r")
-            column = column_number(name.rstrip("0123456789")) if name else column + 1
-            yield (row, column), cell

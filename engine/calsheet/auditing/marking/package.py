@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import posixpath
 import zipfile
+from collections.abc import Iterator
 from itertools import count
 
 from lxml import etree
@@ -13,6 +14,7 @@ from calsheet.errors import InputError
 from calsheet.reading.archive import DAMAGED, Archive
 from calsheet.reading.formats.package import links
 from calsheet.reading.recalculation.loading import main_part
+from calsheet.reading.recalculation.references import column_number
 
 Element = etree._Element
 
@@ -27,6 +29,17 @@ def sibling_tag(element: Element, name: str) -> str:
 
 def add_child(parent: Element, name: str, /, **attributes: str) -> Element:
     return etree.SubElement(parent, sibling_tag(parent, name), attributes)
+
+
+def cells_in(sheet: Element, rows: set[int]) -> Iterator[tuple[tuple[int, int], Element]]:
+    """The cells of some rows of a sheet, each with its row and column."""
+    row = 0
+    for line in sheet.iterfind("{*}sheetData/{*}row"):
+        row, column = int(line.get("r") or row + 1), 0
+        for cell in line.iterfind("{*}c") if row in rows else ():
+            name = cell.get("r")
+            column = column_number(name.rstrip("0123456789")) if name else column + 1
+            yield (row, column), cell
 
 
 class Package:
