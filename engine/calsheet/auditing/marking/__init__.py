@@ -5,7 +5,6 @@ The file is edited part by part, so that formulas, stored values, charts and mac
 
 from __future__ import annotations
 
-import io
 from collections import defaultdict
 from collections.abc import Iterator
 
@@ -18,7 +17,6 @@ from calsheet.auditing.marking.values import put_back, values_only
 from calsheet.auditing.subject import Subject
 from calsheet.language import Language, Text
 from calsheet.reading.archive import refusing_damage
-from calsheet.reading.cells import Book
 from calsheet.reading.recalculation.loading import read_stored
 from calsheet.reading.recalculation.references import Position
 
