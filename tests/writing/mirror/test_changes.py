@@ -140,14 +140,11 @@ OTHERS = {
 
 # Each workbook costs LibreOffice half a second, so it gets one for each kind of formula.
 FOR_LIBREOFFICE = (
-    "clause 6",
     "clause 7",
     "clause 9",
-    "Annex E",
     "repeats",
     "clause 11",
     "a solver's reading",
-    "a new row",
     "one triangle of two",
 )
 

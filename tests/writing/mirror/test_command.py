@@ -137,3 +137,14 @@ def test_a_sheet_says_when_its_numbers_came_from_a_solver():
 def test_the_audit_checks_every_formula_of_a_mirror_and_finds_nothing(transducer):
     found = api.audit(transducer)
     assert (list(found.findings), found.unverified) == ([], 0)
+
+
+def test_a_mirror_says_that_trials_are_not_in_it_and_keeps_their_seed():
+    inputs = [("name", "value", "u"), ("V", 4, 0.1), ("I", 2, 0.1)]
+    source = book(Model=[("R = V/I",), ("r = V*I",)], Inputs=inputs)
+    settings = {"trials": 10000, "seed": 7}
+    content = mirror_of(source, settings)
+    assert computed(content).findings() == work(source, settings).result.findings()
+    stored = loaded(content)
+    assert any("Monte Carlo trials cannot" in str(row[0]) for row in stored["Result"].values)
+    assert len({name.casefold() for name in stored.defined_names}) == len(stored.defined_names)

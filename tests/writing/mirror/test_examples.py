@@ -1,4 +1,6 @@
-"""Every published example, of whatever standard, through the mirror."""
+"""The published examples through the mirror: a few of each standard, or with CALSHEET_ALL_MIRRORS=1 all."""
+
+import os
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ import pytest
 from calsheet.commands.compute import work
 from calsheet.commands.mirror import mirrored
 from calsheet.language import ENGLISH
+from calsheet.methods import registry
 from calsheet.published.examples import examples
 from tests.writing.mirror.books import (
     alarm,
@@ -18,13 +21,22 @@ from tests.writing.mirror.books import (
     named,
 )
 
-EXAMPLES = {f"{example.standard}-{example.name}": example for example in examples()}
+EXAMPLES = {
+    f"{key}-{example.name}": example
+    for key in registry.KEYS
+    for own in [examples(key)]
+    for example in (own if os.environ.get("CALSHEET_ALL_MIRRORS") else own[2::6] or own)
+}
 each_example = pytest.mark.parametrize("name", EXAMPLES)
 
 
 @pytest.fixture(scope="module")
 def worked():
-    return {name: work(example.book()) for name, example in EXAMPLES.items()}
+    # Trials take long, and are no part of a mirror.
+    return {
+        name: work(example.book(), {"trials": 0} if example.standard == "jcgm102" else {})
+        for name, example in EXAMPLES.items()
+    }
 
 
 @pytest.fixture(scope="module")

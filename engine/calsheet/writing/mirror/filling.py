@@ -13,6 +13,7 @@ from calsheet.tables.spreadsheet import Formulas, NoFormulaError
 from calsheet.writing.digits import DASH
 from calsheet.writing.mirror.pages import (
     FORMULA,
+    LOGICAL,
     PASTED,
     Exact,
     Slot,
@@ -56,7 +57,7 @@ def fill(slot: Slot, definition: Quantity, formulas: Formulas) -> bool:
         if found.dtype == bool and slot.area.shape:
             write(row, column, f"IF({text},1,0)", shared, value)  # a sum would pass over TRUE
         elif found.dtype == bool:
-            page.formula(row, column, text, bool(value), style | {"num_format": "General"})
+            page.formula(row, column, text, bool(value), style | LOGICAL)
         elif math.isfinite(value):
             write(row, column, text, shared, Exact(value))
         elif math.isnan(value):

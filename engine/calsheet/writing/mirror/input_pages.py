@@ -18,7 +18,9 @@ def input_page(pages: Pages, carried: Carried) -> Page:
         shown = _look(cells, carried)
         for row, value in enumerate(cells):
             if row in headers:
-                style = HEADER | {"align": shown.get("align", "right")} if value else {}
+                style = (
+                    HEADER | {key: shown[key] for key in ("align", "indent") if key in shown} if value else {}
+                )
             elif carried.kind == "pairs" and not column:
                 style = shown
             elif value is None and not (carried.tables and any(carried.rows[row])):
@@ -40,7 +42,7 @@ def _look(cells: tuple[Value, ...], carried: Carried) -> Style:
     """Words are set to the left, and the numbers of a column with like decimals."""
     numbers = np.array([cell for cell in cells if isinstance(cell, float)])
     if carried.kind == "pairs" or not numbers.size:
-        return PROSE | {"align": "left"}
+        return PROSE | {"align": "left", "indent": 1}
     found = None if np.array_equal(numbers, np.round(numbers)) else typed_format(numbers)
     return {"num_format": found[0]} if found else {}
 

@@ -31,6 +31,8 @@ ALARM: Style = {"bold": True, "font_size": 10, "font_color": "#B00020"}
 # The three kinds of number: to be typed over, worked by a formula, and put there by calsheet.
 TYPED: Style = {"font_color": "#0000FF", "bg_color": INPUT, "border": 1, "border_color": RULE}
 FORMULA: Style = {}
+# Without it LibreOffice shows a stored TRUE as 1.
+LOGICAL: Style = {"num_format": '"TRUE";"TRUE";"FALSE"', "align": "right"}
 PASTED: Style = {"italic": True, "bg_color": "#ECECEC"}
 
 _LONGEST_NAME = 31
@@ -72,11 +74,7 @@ class Pages:
         self._formats: dict[frozenset[tuple[str, object]], Any] = {}
 
     def add(self, name: Content, colour: str = "") -> Page:
-        """A new sheet, with as much of this name as Excel allows."""
-        words = " ".join(re.sub(r"[\[\]:*?/\\']", " ", self.language.plain(name)).split())
-        if len(words) > _LONGEST_NAME:
-            words = re.sub(r"\s\S{0,12}$", "", words[:_LONGEST_NAME])[: _LONGEST_NAME - 1] + "…"
-        page = Page(self, self.workbook.add_worksheet(words, _Sheet))
+        page = Page(self, self.workbook.add_worksheet(sheet_name(self.language.plain(name)), _Sheet))
         if colour:
             page.sheet.set_tab_color(colour)
         self.all.append(page)
@@ -159,6 +157,14 @@ class Page:
         self.sheet.fit_to_pages(math.ceil(sum(widths) / 230), 0)
         if sum(widths) > 110:
             self.sheet.set_landscape()
+
+
+def sheet_name(title: str) -> str:
+    """As much of a title as Excel allows."""
+    words = " ".join(re.sub(r"[\[\]:*?/\\']", " ", title).split())
+    if len(words) <= _LONGEST_NAME:
+        return words
+    return re.sub(r"\s\S{0,12}$", "", words[:_LONGEST_NAME])[: _LONGEST_NAME - 1] + "…"
 
 
 def typed_format(values: Array) -> tuple[str, int] | None:

@@ -12,13 +12,14 @@ import numpy as np
 
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.report import with_unit
-from calsheet.reading.headers import looks_like_uncertainty
+from calsheet.reading.cells import Book, Sheet
+from calsheet.reading.oversights import unread_blocks
 from calsheet.reading.vocabulary import BLOCKS
 from calsheet.tables import Quantity, Step, Table
 from calsheet.tables.areas import Area
 from calsheet.tables.typeset import formula_of, symbol_of
 from calsheet.writing.input_workbook import RULE
-from calsheet.writing.mirror.pages import CAPTION, HEADER, LABEL, REMARK, Page, Pages, Slot, Style
+from calsheet.writing.mirror.pages import CAPTION, HEADER, LABEL, REMARK, Page, Pages, Slot, Style, sheet_name
 from calsheet.writing.step_grids import caption_of
 
 # The first row of every working sheet is kept for an alarm, and the second for a word on pasted values.
@@ -76,9 +77,13 @@ def _name(pages: Pages, number: int, group: list[Table]) -> str:
         titles = [Text("Iteration {number}", number=first.iteration)]
     clause = first.layout.clause
     otherwise = Text("Clause {clause}", clause=clause) if clause[:1].isdigit() else Text("Steps")
-    # The reader warns of a sheet whose name speaks of uncertainty, as a block that it may have missed.
-    names = (f"{number} {pages.language.plain(title)}" for title in (*titles, otherwise))
-    return next(name for name in names if not looks_like_uncertainty(name))
+    names = [f"{number} {pages.language.plain(title)}" for title in (*titles, otherwise)]
+    return next((name for name in map(sheet_name, names) if not _draws_a_warning(name)), str(number))
+
+
+def _draws_a_warning(name: str) -> bool:
+    """Whether the reader would take a sheet of this name for a block that it may have missed."""
+    return any(unread_blocks(Book("", (Sheet.of("", name, [[0]]),)), BLOCKS, []))
 
 
 def lay_out(page: Page, table: Table, *, alone: bool = False) -> list[Slot]:

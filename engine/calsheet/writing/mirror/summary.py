@@ -16,9 +16,11 @@ from calsheet.tables.typeset import symbol_of
 from calsheet.version import __version__
 from calsheet.writing.mirror.pages import (
     ALARM,
+    AMBER,
     CAPTION,
     FORMULA,
     LABEL,
+    LOGICAL,
     PASTED,
     REMARK,
     TITLE,
@@ -32,6 +34,10 @@ from calsheet.writing.mirror.step_pages import lay_out, single
 
 # The last correction, in standard uncertainties, up to which an iteration counts as settled.
 _SETTLED = 1e-6
+_NO_TRIALS = Text(
+    "Monte Carlo trials cannot be mirrored. These are the values that the formulas give; the certificate "
+    "has those of the trials."
+)
 _SOUND = Text("Up to date with the inputs.")
 
 
@@ -54,6 +60,8 @@ class Summary:
         self._status = Area(page.name, page.row, 0)
         page.row += 2
         page.prose(Text("Named results"), CAPTION)
+        if result.seed is not None:
+            page.prose(_NO_TRIALS, {"font_color": AMBER})
         self.answers = {key: self._answer(key, quantity) for key, quantity in result.answers.items()}
         self.slots = list(self.answers.values())
         page.row += 1
@@ -65,6 +73,11 @@ class Summary:
             self.slots.append(single(page, _shown(result.convergence)))
             page.text(page.row - 1, 3, Text("the last correction"), REMARK | {"indent": 1})
         page.row += 1
+        if result.warnings:
+            page.prose(Text("Warnings on the data as they were given"), CAPTION)
+            for warning in result.warnings:
+                page.prose(warning, {})
+            page.row += 1
 
     def _answer(self, key: str, quantity: Quantity) -> Slot:
         page, shown = self.page, _shown(quantity)
@@ -131,17 +144,12 @@ class Summary:
         page = self.page
         area = Area(page.name, self._checks_row + offset, 2)
         page.text(area.row, 1, label, LABEL, fit=True)
-        page.formula(area.row, area.column, formula, holds, {"align": "right"})
+        page.formula(area.row, area.column, formula, holds, LOGICAL)
         self._name(key, area, area.row)
         return area.reference(page.name)
 
     def guide(self, contents: Sequence[tuple[Page, Content]]) -> None:
         page = self.page
-        if self._result.warnings:
-            page.prose(Text("Warnings on the data as they were given"), CAPTION)
-            for warning in self._result.warnings:
-                page.prose(warning, {})
-            page.row += 1
         page.prose(Text("How to read this workbook"), CAPTION)
         for style, name, meaning in (
             (TYPED, Text("an input"), Text("Change it, and the steps and results follow.")),
