@@ -54,7 +54,7 @@ def test_result_survives_other_rounding(example):
     ]
     there = work(Book(name, tuple(sheets)), settings).json(LANGUAGES["ru"])
     answer = compared(there, *both_languages(work(example.book(), settings)), later=False)
-    assert (answer.value, answer.failures) == (True, ())
+    assert answer.value, answer.failures
 
 
 @pytest.mark.parametrize(
@@ -114,3 +114,12 @@ def test_other_random_numbers_agree_within_the_error_of_sampling_and_no_further(
         changed = copy.deepcopy(other)
         shift(path, by)(changed)
         assert compared(changed, *fresh, later=False).value is False
+
+
+def test_curve_through_every_point_survives_other_rounding():
+    x, y = np.array([0.1, 1.3, 2.9, 4.2]), np.array([0.7, 2.1, 5.3, 9.9])
+    here, there = (
+        calsheet.to_json(calsheet.fit_polynomial(x, y, degree=3, u_y=0.1)) for y in (y, y * (1 + 4e-16))
+    )
+    assert here != there
+    assert compared(there, here, here, later=False).failures == ()

@@ -6,7 +6,7 @@ import re
 from dataclasses import dataclass, field
 from xml.etree.ElementTree import Element
 
-from calsheet.certificate.dcc.units import Unit, unit_of
+from calsheet.certificate.dcc.units import UNKNOWN, Unit, unit_of
 from calsheet.language import Content, Language
 from calsheet.writing.digits import DASH
 
@@ -53,4 +53,4 @@ class Scribe:
 
     def unknown_unit(self, of: Content) -> Unit:
         self.of_unknown_unit[self.string(of)] = None
-        return Unit("unknown", None)
+        return UNKNOWN

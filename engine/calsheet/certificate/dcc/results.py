@@ -34,11 +34,12 @@ def results(scribe: Scribe, result: Result, sections: Sequence[Section]) -> Iter
 
 
 def calibrated_range(scribe: Scribe, function: CalibrationFunction) -> Element:
-    x = function.x.symbol
-    unit = scribe.unit(function.x.unit, Symbol(x))
+    """Its ends are not called x_min and x_max, which in a polynomial's formula are a wider interval's."""
+    unit = scribe.unit(function.x.unit, Symbol(function.x.symbol))
+    names = Text("Lower end"), Text("Upper end")
     ends = (
-        _quantity(scribe, Symbol(f"{x}_{end.lower()}"), dsi.real(value, unit), f"basic_validityRange{end}")
-        for end, value in zip(("Min", "Max"), function.range, strict=True)
+        _quantity(scribe, name, dsi.real(value, unit), f"basic_validityRange{end}")
+        for end, name, value in zip(("Min", "Max"), names, function.range, strict=True)
     )
     title = scribe.text("name", Text("Calibrated range"))
     return element("result", title, element("data", *ends), refType="basic_validityRange")

@@ -44,6 +44,8 @@ class Unit:
     factors: Factors | None
 
     def __mul__(self, other: Unit) -> Unit:
+        if UNKNOWN in (self, other):
+            return UNKNOWN
         typed = "·".join(f"({unit.typed})" for unit in (self, other) if unit.typed)
         if self.factors is None or other.factors is None:
             return Unit(typed, None)
@@ -58,6 +60,9 @@ class Unit:
             powers[name, power > 0] = powers.get((name, power > 0), 0) + power
         parts = (name + ("" if n == 1 else rf"\tothe{{{n}}}") for (name, _), n in powers.items() if n)
         return "".join(parts) or r"\one"
+
+
+UNKNOWN = Unit("unknown", None)
 
 
 def unit_of(typed: str) -> Unit:

@@ -20,7 +20,7 @@ from calsheet.methods.estimates import Json
 
 _OF_UNCERTAINTY = 1e-4  # far below the two digits to which an uncertainty is stated
 _OF_SIZE = 1e-6  # for a number that has no uncertainty
-_ROUNDING = 1e-13
+_ROUNDING, _LEFTOVER = 1e-13, 1e-11
 # Divided by the root of the number of trials, a generous bound on two runs' difference, in units of u.
 _SAMPLING = 25
 _MOST_REPORTED = 5
@@ -29,7 +29,7 @@ _MOST_REPORTED = 5
 _NO_PART = {"format", "software", "designation", "reason", "warnings", "iterations", "tables", "source"}
 # What every release has written, and so cannot be missing.
 _NEEDED = {"standard", "method", "rejected", "parameters", "values", "uncertainties", "covariance"}
-_WITHOUT_UNIT = {"chi2", "probability", "correlation_share"}
+_WITHOUT_UNIT = {"chi2", "probability", "correlation_share", "weighted_residuals"}
 _TRIALS, _CHECK = "monte_carlo", "first_order_check"
 _SAMPLED = (
     "names",
@@ -104,11 +104,11 @@ class _Walk:
     def differences(
         self, stored: Any, fresh: Any, translated: Any, path: str = "", allowed: Any = 0.0
     ) -> Iterator[_Difference]:
-        """``allowed`` is one allowance for every number below, or lists of them in the shape of ``fresh``."""
+        """``allowed`` is the least allowance for every number below, or one for each index or key."""
         if isinstance(fresh, dict) and isinstance(stored, dict):
-            yield from self._in_keys(stored, fresh, translated, path)
+            yield from self._in_keys(stored, fresh, translated, path, allowed)
         elif isinstance(fresh, list) and isinstance(stored, list) and len(stored) == len(fresh):
-            each = allowed if isinstance(allowed, list) else [allowed] * len(fresh)
+            each = allowed if isinstance(allowed, list) else [_leftovers(fresh) or allowed] * len(fresh)
             for at, (old, new, other) in enumerate(zip(stored, fresh, translated, strict=True)):
                 yield from self.differences(old, new, other, f"{path}[{at}]", each[at])
         elif _is_number(fresh) and _is_number(stored):
@@ -118,7 +118,9 @@ class _Walk:
         elif stored != fresh and not (isinstance(fresh, str) and fresh != translated):
             yield _Difference(path, stored, fresh)
 
-    def _in_keys(self, stored: Json, fresh: Json, translated: Json, path: str) -> Iterator[_Difference]:
+    def _in_keys(
+        self, stored: Json, fresh: Json, translated: Json, path: str, least: float | Json
+    ) -> Iterator[_Difference]:
         for key in sorted(_NEEDED & (fresh.keys() - stored.keys())):
             yield _Difference(f"{path}.{key}", None, fresh[key])
         skipped = _NO_PART
@@ -130,6 +132,8 @@ class _Walk:
         for key in (key for key in stored if key not in skipped):
             if key in fresh:
                 allowed = _allowance(key, fresh, _OF_UNCERTAINTY, _OF_SIZE)
+                if not isinstance(allowed, list):
+                    allowed = max(allowed, least.get(key, 0.0) if isinstance(least, dict) else least)
                 yield from self.differences(
                     stored[key], fresh[key], translated[key], f"{path}.{key}", allowed
                 )
@@ -163,6 +167,15 @@ def _allowance(key: str, record: Json, of_uncertainty: float, of_size: float) ->
         if _is_number(record.get(name)):
             return of_uncertainty * record[name]
     return of_size * max(_largest(record[key]), 1.0 if key in _WITHOUT_UNIT else 0.0)
+
+
+def _leftovers(records: list[Any]) -> Json:
+    """For each key of a list of records, what rounding may leave of a zero among the others' values."""
+    found: Json = {}
+    for record in records:
+        for key, value in record.items() if isinstance(record, dict) else ():
+            found[key] = max(found.get(key, 0.0), _LEFTOVER * _largest(value))
+    return found
 
 
 def _largest(numbers: Any) -> float:
