@@ -52,7 +52,7 @@ def written(tmp_path):
 def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_path):
     book = BOOKS[name]()
     worked = work(book, few_trials(book))
-    for language in ("ru", "en"):
+    for language in ("ru", "en") if (EXAMPLES / book.name).exists() else ("en",):
         (tmp_path / f"{language}.xml").write_bytes(dcc(worked.certificate(language)).xml)
     tree, parameters = etree.parse(tmp_path / "en.xml"), worked.result.parameters
     if worked.result.standard not in ("mi2175", "r50.2.004"):

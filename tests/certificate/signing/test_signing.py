@@ -85,7 +85,7 @@ def test_template_without_places_for_stamps_gets_them_in_the_top_margin(book, he
     first, second = rectangles(path)
     assert first[1] == second[1] > (297 - 20) * 72 / 25.4
     assert first[2] < second[0]
-    assert "Issued by Test branch" in pdf_pages(path)[0]
+    assert "Signed on" in pdf_pages(path)[0]
 
 
 def test_sign_extends_the_file_in_place_and_says_where(copy, unsigned, engineer, root):

@@ -18,6 +18,7 @@ from calsheet.writing.pdf import drawing
 
 # The size, in points, for which the template's type was chosen, and the letters that then fit in a line.
 _WIDTH, _HEIGHT, _LETTERS = 238, 68, 42
+_LOW = 40
 
 
 def stamp(certificate: x509.Certificate, size: tuple[float, float], language: Language) -> StaticStampStyle:
@@ -26,7 +27,7 @@ def stamp(certificate: x509.Certificate, size: tuple[float, float], language: La
 
     name, organization = name_of(certificate.subject), part_of(certificate.subject, "organization_name")
     now = datetime.now(UTC)
-    lines = (
+    lines: tuple[Text, ...] = (
         Text("Signed on {date} at {time} UTC", date=now.date(), time=f"{now:%H:%M}"),
         Text("Key certificate {serial}", serial=serial_of(certificate)),
         Text("Issued by {name}", name=name_of(certificate.issuer)),
@@ -36,11 +37,13 @@ def stamp(certificate: x509.Certificate, size: tuple[float, float], language: La
             end=certificate.not_valid_after.date(),
         ),
     )
-    width, height = size
+    (width, height), needed = size, _HEIGHT
+    if height < 0.8 * _HEIGHT:  # fewer lines, rather than type too small to read
+        organization, lines, needed = "", lines[:1], _LOW
     html = Template(shipped("stamp.html"), autoescape=True).render(
         width=width,
         height=height,
-        scale=min(width / _WIDTH, height / _HEIGHT),
+        scale=min(width / _WIDTH, height / needed),
         squeeze=max(0.6, min(1, _LETTERS / max(len(name), 1))),
         title=language.plain(Text("Signed electronically")),
         name=language.plain(name),
