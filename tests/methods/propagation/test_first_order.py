@@ -24,7 +24,9 @@ def as_arguments(result):
 def assert_agree(result, other, rel):
     u = other.outputs.uncertainties
     assert result.outputs.values == pytest.approx(other.outputs.values, rel=1e-13)
-    assert (result.outputs.covariance - other.outputs.covariance) / np.outer(u, u) == pytest.approx(0, abs=rel)
+    assert (result.outputs.covariance - other.outputs.covariance) / np.outer(u, u) == pytest.approx(
+        0, abs=rel
+    )
 
 
 @pytest.fixture(scope="module")
@@ -140,6 +142,13 @@ def test_spare_iterations_change_nothing(piston_gauge):
 def test_an_implicit_model_without_one_solution_is_refused(model, start, error, message):
     with pytest.raises(error, match=message):
         worked(model, {"x": (0, 0.1)}, start=start)
+
+
+def test_the_limit_on_unknowns_is_lower_where_they_are_tied_together():
+    start = {f"y{j}": 1 for j in range(21)}
+    assert len(worked([f"{name}^2 = x" for name in start], {"x": (4, 1)}, start=start).budgets) == 21
+    with pytest.raises(InputError, match="at most 20 unknowns"):
+        worked([f"{name}^2 = x + y0" for name in start], {"x": (4, 1)}, start=start)
 
 
 def test_the_budget_gives_the_share_of_correlations():

@@ -56,7 +56,9 @@ def test_the_copula_of_two_rectangles_is_pearsons():
     from calsheet.methods.propagation.inputs.distributions import Distribution
 
     flat = Distribution("rectangular")
-    assert normal_correlation(flat, flat, 0.8, None) == pytest.approx(2 * math.sin(0.8 * math.pi / 6), abs=1e-9)
+    assert normal_correlation(flat, flat, 0.8, None) == pytest.approx(
+        2 * math.sin(0.8 * math.pi / 6), abs=1e-9
+    )
 
 
 @pytest.mark.parametrize(
@@ -87,7 +89,9 @@ def test_observations_have_the_multivariate_t_of_5_3_2():
     result = propagate("y = a - 2*b", observations={"a": a, "b": a + b}, trials=M)
     y = -a - 2 * b
     assert result.outputs.uncertainties[0] == pytest.approx(stats.sem(y))
-    assert_distributed(result.monte_carlo.marginals[0], stats.t(5, y.mean(), np.std(y, ddof=2) / math.sqrt(7)))
+    assert_distributed(
+        result.monte_carlo.marginals[0], stats.t(5, y.mean(), np.std(y, ddof=2) / math.sqrt(7))
+    )
 
 
 def test_independent_observations_may_differ_in_number():
@@ -115,7 +119,9 @@ def test_a_calibration_as_input_gives_its_own_inverse_evaluation(u_y):
     stored, expected = json.loads(json.dumps(to_json(line))), line.inverse(10.5, 0.5)
     inputs = {"a": line, "slope": (stored, "b"), "y": (10.5, 0.5)}
     (budget,) = propagate("x = (y - a)/slope", inputs, trials=1000).budgets
-    assert (budget.value, budget.u, budget.k) == pytest.approx((expected.x[0], expected.u_x[0], expected.k[0]))
+    assert (budget.value, budget.u, budget.k) == pytest.approx(
+        (expected.x[0], expected.u_x[0], expected.k[0])
+    )
 
 
 def test_a_model_may_go_on_from_another():

@@ -55,13 +55,34 @@ def test_every_way_to_state_an_uncertainty_is_read(worked):
         ("Name", "Value", "u", "U", "k", "Half-width", "Distribution", "ν", "Source"),
         ("a", 200, "0.5 %", None, None, None, None, "∞", "certificate 17"),
         ("b", 2, None, 5, 2.5, None, "Gaussian", 8),
-        ("c", 3, None, None, None, "±3", "U-shaped"),
+        ("c", 3, None, None, None, 3, "U-shaped"),
         ("w", "1-2i", 4),
     ]
     result = worked(Inputs=rows)
     assert result.inputs.values == pytest.approx([200, 2, 3, 1, -2])
     assert result.inputs.uncertainties == pytest.approx([1, 2, 3 / math.sqrt(2), 4, 4])
     assert result.budgets[0].dof == pytest.approx(9.5**2 / (16 / 8))
+
+
+def test_the_headers_may_give_units_and_a_coverage_factor(worked):
+    rows = [
+        ("name", "value", "U, mV (k = 2)", "unit"),
+        ("a", 1, 40, "V"),
+        ("b", 2, 40, "mV"),
+        ("c", 3, 0, "V"),
+    ]
+    assert worked(Inputs=rows).inputs.uncertainties == pytest.approx([0.02, 20, 0])
+
+
+def test_names_that_are_also_titles_or_units_stay_names(worked):
+    result = worked(
+        Model=[("R = V/I",), ("U = R*r",), ("B = 2*U",)],
+        Inputs=[("name", "value", "u"), ("r", 1, 1), ("k", 1, 1)],
+        Observations=[("V", "I"), ("V", "A"), (4, 1), (7, 3), (7, 2)],
+        Outputs=[("name",), ("R",), ("B",), ("U",)],
+        Correlations=[("first", "second", "r"), ("r", "k", 0.5)],
+    )
+    assert dict(zip(result.outputs.names, result.outputs.values, strict=True)) == {"R": 3, "B": 6, "U": 3}
 
 
 def test_a_russian_workbook_on_one_sheet_is_read(tmp_path):
@@ -106,8 +127,11 @@ def test_a_calibration_beside_the_workbook_supplies_inputs(worked, tmp_path):
         ({"Inputs": [*INPUTS, ("a", 1, 1)]}, "cell A5: “a” is defined twice"),
         ({"Inputs": [*INPUTS, ("a b", 1, 1)]}, "cell A5.*cannot be a name"),
         ({"Inputs": [("name", "value", "U"), *INPUTS[1:]]}, "cell C1: a capital U"),
-        ({"Inputs": [("name", "value, V", "u, s"), *INPUTS[1:]]}, "cell C2: the unit s differs"),
-        ({"Inputs": [(*INPUTS[0], "source"), *INPUTS[1:], ("d", None, None, "no.json")]}, "cell D5.*cannot be read"),
+        ({"Inputs": [("name", "value, V", "u, s"), *INPUTS[1:]]}, "cell C1: the unit s cannot be"),
+        (
+            {"Inputs": [(*INPUTS[0], "source"), *INPUTS[1:], ("d", None, None, "no.json")]},
+            "cell D5.*cannot be read",
+        ),
         ({"Inputs": None}, "no inputs"),
         ({"Observations": [("a",), (1,), (2,)]}, "“Observations”, cell A1.*twice"),
         ({"Correlations": [(None, "a", "b"), ("a", 1, 0.5), ("b", 0.4, 1)]}, "cell B3.*also given"),
@@ -140,5 +164,7 @@ def test_the_certificate_states_the_verdict_and_is_the_same_each_time(tmp_path):
     first, second = (tmp_path / folder / f"{book.stem}.html" for folder in "ab")
     text = html_text(first)
     assert first.read_bytes() == second.read_bytes()
-    assert text.index("is not confirmed") < text.index("Results by the Monte") < text.index("Results to first")
+    assert (
+        text.index("is not confirmed") < text.index("Results by the Monte") < text.index("Results to first")
+    )
     assert "The seed of the random numbers was 1." in text

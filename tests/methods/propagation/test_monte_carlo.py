@@ -95,7 +95,9 @@ def test_polar_coordinates_have_the_densities_of_annex_c(x_1):
 
     def C_3(eta):
         tau = x_1 * np.cos(eta) / (math.sqrt(2) * u)
-        return np.exp(-(x_1**2) / (2 * u**2)) * (1 + math.sqrt(np.pi) * tau * special.erfcx(-tau)) / (2 * np.pi)
+        return (
+            np.exp(-(x_1**2) / (2 * u**2)) * (1 + math.sqrt(np.pi) * tau * special.erfcx(-tau)) / (2 * np.pi)
+        )
 
     for marginal, density, least in zip(result.monte_carlo.marginals, (C_2, C_3), (0, -np.pi), strict=True):
         for probability in (0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99):
@@ -166,8 +168,23 @@ def test_a_constant_output_disturbs_nothing():
     assert "<svg" in result._repr_html_() or "<img" in result._repr_html_()
 
 
+def test_a_cancellation_leaves_no_uncertainty_in_either_method():
+    inputs = {"a": (0.1, 0.1), "b": (0.2, 0.7), "c": (0.3, 0.8)}
+    result = propagate("y = a + b - c", inputs, correlations=np.ones((3, 3)), trials=1000)
+    assert (result.outputs.uncertainties[0], result.monte_carlo.uncertainties[0]) == (0, 0)
+    assert result.check.passed
+
+
+def test_an_uncertainty_that_rounding_would_drown_is_not_simulated():
+    result = propagate("f = f_0*(1 + d)", {"f_0": 1e7, "d": (0, 1e-16)})
+    assert (result.outputs.uncertainties[0], result.monte_carlo) == (pytest.approx(1e-9), None)
+    assert "too small against the values" in str(result.warnings[0])
+
+
 def test_without_regions_only_the_moments_are_found():
-    found, whole = (propagate(*ADDITIVE, trials=10**4, regions=regions).monte_carlo for regions in (False, True))
+    found, whole = (
+        propagate(*ADDITIVE, trials=10**4, regions=regions).monte_carlo for regions in (False, True)
+    )
     assert found.k_p is None
     assert np.array_equal(found.covariance, whole.covariance)
 
@@ -181,7 +198,8 @@ def test_progress_rises_to_its_total():
 
 
 @pytest.mark.parametrize(
-    "options", [{"trials": 10**9 + 1}, {"trials": 5}, {"trials": "many"}, {"seed": -1}, {"seed": 0.5}, {"digits": 9}]
+    "options",
+    [{"trials": 10**9 + 1}, {"trials": 5}, {"trials": "many"}, {"seed": -1}, {"seed": 0.5}, {"digits": 9}],
 )
 def test_a_plan_beyond_the_limits_is_refused(options):
     with pytest.raises(InputError, match=f"{next(iter(options))}: a whole number"):
@@ -202,7 +220,9 @@ def test_a_nearly_linear_fit_is_confirmed(uncertainties):
     assert checked["seed"] == 7
     assert checked["first_order_check"].get("passed") is not False
     # Four standard deviations of a variance from so many trials
-    assert np.array(checked["monte_carlo"]["covariance"]) == pytest.approx(line.parameters.covariance, rel=0.03)
+    assert np.array(checked["monte_carlo"]["covariance"]) == pytest.approx(
+        line.parameters.covariance, rel=0.03
+    )
 
 
 def test_a_fit_with_large_uncertainties_in_x_is_not_confirmed():

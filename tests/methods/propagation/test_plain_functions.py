@@ -24,11 +24,17 @@ class Impedance(NamedTuple):
         (lambda V, I, phi: Impedance(V / I * math.cos(phi), V / I * math.sin(phi)), None),
         (lambda V, I, phi, /: V / I * np.array([np.cos(phi), np.sin(phi)]), ["R", "X"]),
         (lambda *x: [x[0] / x[1] * f(x[2]) for f in (np.cos, np.sin)], ["R", "X"]),
-        (lambda **x: [np.mean([x["V"], x["V"]]) / x["I"] * f(x["phi"]) for f in (np.cos, np.sin)], ["R", "X"]),
+        (
+            lambda **x: [np.mean([x["V"], x["V"]]) / x["I"] * f(x["phi"]) for f in (np.cos, np.sin)],
+            ["R", "X"],
+        ),
     ],
 )
 def test_a_function_gives_what_its_equations_give(function, outputs):
-    result, typed = propagate(function, INPUTS, outputs=outputs, trials=500), propagate(TYPED, INPUTS, trials=500)
+    result, typed = (
+        propagate(function, INPUTS, outputs=outputs, trials=500),
+        propagate(TYPED, INPUTS, trials=500),
+    )
     assert result.outputs.names == ("R", "X")
     assert result.sensitivities == pytest.approx(typed.sensitivities, rel=1e-9)
     assert result.monte_carlo.covariance == pytest.approx(typed.monte_carlo.covariance, rel=1e-9)

@@ -12,14 +12,15 @@ from calsheet.language import Symbol, Text
 from calsheet.methods.propagation.first_order.input_tables import InputSteps, input_steps
 from calsheet.methods.propagation.first_order.law import FirstOrder, first_order
 from calsheet.methods.propagation.first_order.regions import Regions
-from calsheet.methods.propagation.inputs.joint import Inputs
+from calsheet.methods.propagation.inputs.joint import Inputs, unused
 from calsheet.methods.propagation.inputs.sampling import Sampler
 from calsheet.methods.propagation.models.model import Model, Source
+from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.check import Check, check
 from calsheet.methods.propagation.monte_carlo.evaluation import experiment
 from calsheet.methods.propagation.monte_carlo.outcome import MonteCarlo
 from calsheet.methods.propagation.monte_carlo.plan import Plan
-from calsheet.methods.propagation.monte_carlo.sections import FAILED
+from calsheet.methods.propagation.monte_carlo.sections import FAILED, unresolved
 from calsheet.methods.propagation.monte_carlo.simulation import simulate
 from calsheet.methods.propagation.names import symbol
 from calsheet.methods.propagation.result import ModelResult
@@ -91,7 +92,7 @@ def _observations(inputs: Inputs, first: FirstOrder) -> int | None:
 def _doubts(model: Model, inputs: Inputs, first: FirstOrder) -> Iterator[Text]:
     for step, each in zip(model.inputs, inputs.quantities, strict=True):
         if each.u and not model.feels(step):
-            yield each.place.says(Text("no output depends on the input “{name}”", name=each.name))
+            yield unused(each.name, each.place)
     uncertain = {step for step, u in zip(model.inputs, inputs.u, strict=True) if u}
     for output, budget in zip(model.outputs, first.budgets, strict=True):
         if not budget.contributions.any() and not uncertain.isdisjoint(model.reach[output.step]):
@@ -121,8 +122,15 @@ class _Run:
         if any(group.dof < 1 for group in inputs.groups) or (heavy and plan.trials == "adaptive"):
             self.warnings.append(_too_few(heavy))
             return
+        rounding = np.spacing(np.abs(inputs.x) + 3 * inputs.u) * (inputs.u > 0)
+        baseline = Baseline.of(
+            first.outputs, np.abs([each.sensitivities for each in first.budgets]) @ rounding
+        )
+        if baseline.unresolved:
+            self.warnings.append(unresolved(baseline.unresolved))
+            return
         sampler = Sampler(inputs, copula=copula)
-        self.found = found = simulate(experiment(model, sampler, first), first.outputs, plan)
+        self.found = found = simulate(experiment(model, sampler, first), baseline, plan)
         self.warnings += found.doubts()
         if sampler.uses_copula:
             self.remarks.append(_COPULA)
@@ -130,7 +138,7 @@ class _Run:
             self.warnings.append(_no_variance(heavy))
             if student_U is None:
                 return
-        self.check = check(first.outputs, found, student_U)
+        self.check = check(baseline, found, student_U)
         if self.check.passed is False:
             self.warnings.append(FAILED)
             if math.isfinite(least) and not inputs.treatment.inflated:

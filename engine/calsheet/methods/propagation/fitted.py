@@ -13,6 +13,7 @@ from calsheet.language import Text
 from calsheet.methods.coverage import DEFAULT_PROBABILITY
 from calsheet.methods.fitting.points import Points
 from calsheet.methods.propagation.monte_carlo import sections
+from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.blocks import Experiment
 from calsheet.methods.propagation.monte_carlo.check import check
 from calsheet.methods.propagation.monte_carlo.plan import (
@@ -55,10 +56,11 @@ def checked_by_monte_carlo(result: AnyResult, trials: Trials, seed: int = DEFAUL
         raise ArgumentError(Text("with so many points the trials are limited to {most}", most=most), "trials")
     probability = result.function.coverage_probability if result.function else DEFAULT_PROBABILITY
     plan = Plan(checked_trials(trials), checked_seed(seed), probability)
-    found = simulate(
-        _refitting(result), result.parameters, replace(plan, max_trials=min(plan.max_trials, most))
-    )
-    outcome = check(result.parameters, found)
+    baseline = Baseline.of(result.parameters)
+    if baseline.unresolved:
+        return result.warned(sections.unresolved(baseline.unresolved))
+    found = simulate(_refitting(result), baseline, replace(plan, max_trials=min(plan.max_trials, most)))
+    outcome = check(baseline, found)
     lead = Text(
         "The covariance of the parameters comes from a linearization. To check it, the points were drawn "
         "anew from normal distributions with their covariances and fitted again in each trial."

@@ -3,6 +3,8 @@
 MOST_INPUTS = 200
 MOST_OUTPUTS = 100
 MOST_UNKNOWNS = 50
+# Unknowns that share equations. Their tables grow as the cube of this number.
+MOST_COUPLED = 20
 MOST_EQUATIONS = 500
 # Of one equation: its characters, its brackets within brackets, and its operations one upon another.
 MOST_CHARACTERS = 4000

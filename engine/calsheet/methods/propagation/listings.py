@@ -141,7 +141,9 @@ def region_items(outputs: Estimates, regions: Regions, found: MonteCarlo | None)
         rows.append(
             (ellipsoid, Text("mean of observations (6.5.4)"), k, ellipsoid_volume(outputs, spanned, k))
         )
-    if found and found.k_p and found.k_q and found.spanned == spanned:
+    if found and found.k_p and found.k_q and found.spanned != spanned:
+        rows += [(ellipsoid, simulated, found.k_p, np.nan), (box, simulated, found.k_q, np.nan)]
+    elif found and found.k_p and found.k_q:
         rows.append((ellipsoid, simulated, found.k_p, ellipsoid_volume(found, spanned, found.k_p)))
         rows.append((box, simulated, found.k_q, box_volume(found, spanned, found.k_q)))
         if found.smallest:
@@ -157,8 +159,8 @@ def region_items(outputs: Estimates, regions: Regions, found: MonteCarlo | None)
     if len(spanned) < len(outputs.names):
         notes.append(
             Text(
-                "The covariance matrix is singular: the other outputs follow from {names}, and the "
-                "ellipsoids and volumes are for these alone.",
+                "To first order the covariance matrix is singular: the other outputs follow from {names}. "
+                "The volumes, and the ellipsoids that have one, are for these alone.",
                 names=[symbol(outputs.names[j]) for j in spanned],
             )
         )

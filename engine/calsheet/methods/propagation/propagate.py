@@ -13,7 +13,7 @@ from calsheet.errors import ArgumentError, InputError, Place
 from calsheet.language import Text
 from calsheet.methods.coverage import DEFAULT_PROBABILITY, check_probability
 from calsheet.methods.propagation.calculation import calculate
-from calsheet.methods.propagation.inputs.joint import Correlation, Observed, Treatment, gathered
+from calsheet.methods.propagation.inputs.joint import Correlation, Observed, Treatment, gathered, unused
 from calsheet.methods.propagation.inputs.stated import Statement
 from calsheet.methods.propagation.models.model import Source, Wanted
 from calsheet.methods.propagation.models.plain import PlainFunction
@@ -81,8 +81,8 @@ def propagate(
         Treatment(simultaneous, observed_covariance == "t"),
         Place("inputs"),
     )
-    unused = [column.unused() for column in observed if not source.uses(column.name)]
-    return calculate(source, known, run, copula=bool(copula)).warned(*unused)
+    left_out = [unused(column.name, column.place) for column in observed if not source.uses(column.name)]
+    return calculate(source, known, run, copula=bool(copula)).warned(*left_out)
 
 
 def _items(entries: Any, argument: str) -> list[tuple[str, Any]]:

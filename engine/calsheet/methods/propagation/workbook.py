@@ -8,6 +8,7 @@ from calsheet.language import Text
 from calsheet.methods.propagation.blocks import headers as head
 from calsheet.methods.propagation.inputs.distributions import KINDS, NORMAL, RECTANGULAR
 from calsheet.methods.propagation.monte_carlo.plan import Plan
+from calsheet.methods.propagation.names import key
 from calsheet.methods.propagation.settings import DIGITS, MAX_TRIALS, SEED, TRIALS
 from calsheet.methods.settings import COVERAGE_PROBABILITY
 from calsheet.methods.standard import Form, Standard
@@ -24,11 +25,12 @@ COPULA = choice(
     "none",
     Text("“gaussian” lets the Monte Carlo method correlate inputs that are not normal."),
 )
-OBSERVED = choice(
-    Term("observations", "наблюдения"),
-    [Term("simultaneous", "одновременные"), Term("independent", "независимые")],
-    "simultaneous",
-    Text("“independent” if the observations in a row were not made together, and so are not correlated."),
+_YES_OR_NO = [Term("yes", "да", "true"), Term("no", "нет", "false")]
+SIMULTANEOUS = choice(
+    Term("simultaneous", "одновременные наблюдения", "simultaneous observations"),
+    _YES_OR_NO,
+    "yes",
+    Text("“no” if the observations in a row were not made together, and so are not correlated."),
 )
 OBSERVED_COVARIANCE = choice(
     Term("observed covariance", "ковариация наблюдений"),
@@ -40,7 +42,7 @@ OBSERVED_COVARIANCE = choice(
 )
 REGIONS = choice(
     Term("regions", "области охвата"),
-    [Term("yes", "да", "true"), Term("no", "нет", "false")],
+    _YES_OR_NO,
     "yes",
     Text("“no” stops the Monte Carlo method at the estimates and their covariance."),
 )
@@ -63,11 +65,14 @@ def run(job: Job) -> ModelResult:
         settings[REGIONS] == "yes",
     )
     source = read_model(job)
+    statements, observed = read_statements(job), list(read_observations(job, source.uses, warnings))
+    names = [part.name for row in statements for part in row.split()] + [column.name for column in observed]
+    keys = {*map(key, names)}
     inputs = gathered(
-        read_statements(job),
-        list(read_observations(job, source.uses, warnings)),
-        read_correlations(job),
-        Treatment(settings[OBSERVED] == "simultaneous", settings[OBSERVED_COVARIANCE] == "t"),
+        statements,
+        observed,
+        read_correlations(job, lambda name: key(name) in keys),
+        Treatment(settings[SIMULTANEOUS] == "yes", settings[OBSERVED_COVARIANCE] == "t"),
         job.place,
     )
     with located({"max_trials": settings.place(MAX_TRIALS)}, job.place):
@@ -144,7 +149,7 @@ STANDARD = Standard(
         MAX_TRIALS,
         REGIONS,
         COPULA,
-        OBSERVED,
+        SIMULTANEOUS,
         OBSERVED_COVARIANCE,
     ),
     run=run,

@@ -1,13 +1,16 @@
-"""The Correlations block: a matrix headed by the names of inputs, or a list of pairs."""
+"""The Correlations block: a matrix headed by the names of inputs, or a list of pairs.
+
+Every cell where a coefficient could stand must be one, or empty, so that none is lost to a slip.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeAlias
 
 from calsheet.errors import InputError
 from calsheet.language import Text
 from calsheet.methods.propagation.inputs.joint import Correlation
-from calsheet.methods.propagation.limits import MOST_INPUTS
 from calsheet.reading import Job, Term
 from calsheet.reading.blocks import Block
 from calsheet.reading.cells import Value
@@ -15,69 +18,61 @@ from calsheet.reading.numbers import looks_numeric
 from calsheet.reading.vocabulary import CORRELATIONS
 
 _FILLER = Term("sym.", "симм.", "symmetric", "symm.", "сим.", "-", "—")
-Row = tuple[int, dict[int, Value]]
+_COEFFICIENT = Term("r", "", "ρ", "rho")
+Rows: TypeAlias = Mapping[int, dict[int, Value]]
 
 
-def read_correlations(job: Job) -> list[Correlation]:
+def read_correlations(job: Job, is_input: Callable[[str], bool]) -> list[Correlation]:
     """An empty cell, or an input that is not named, means no correlation."""
     if not (block := job.block(CORRELATIONS)):
         return []
-    rows = [
-        (row, {at: value for at, value in cells.items() if not _FILLER.matches(value)})
+
+    def kinds(cells: dict[int, Value]) -> str:
+        """A letter for each cell: a number, an input, or other words."""
+        return "".join(
+            "n" if looks_numeric(value) else "i" if is_input(str(value)) else "w" for value in cells.values()
+        )
+
+    def is_heading(cells: dict[int, Value]) -> bool:
+        """A title, or the headers of a list, whose “r” may happen to be an input's name."""
+        ends_in_r = kinds(cells) == "wwi" and _COEFFICIENT.matches(cells[max(cells)])
+        return ends_in_r or not kinds(cells).strip("w")
+
+    rows = {
+        row: {at: value for at, value in cells.items() if not _FILLER.matches(value)}
         for row, cells in block.rows()
-    ]
-    numeric = [index for index, (_, cells) in enumerate(rows) if any(map(looks_numeric, cells.values()))]
-    if len(numeric) > MOST_INPUTS**2:
-        raise InputError(Text("a model is limited to {most} inputs", most=MOST_INPUTS), block.place)
-    if not numeric:
-        # A blank form has headers, and perhaps names. Other text may be a coefficient that was mistyped.
-        for row, cells in rows:
-            for at in cells:
-                if block.cell(row, at).text().lstrip("+-−")[:1] in "0123456789.,#":
-                    block.cell(row, at).number()
+    }
+    if not (top := next((row for row, cells in rows.items() if not is_heading(cells)), 0)):
         return []
-    above, body = rows[: numeric[0]], rows[numeric[0] : numeric[-1] + 1]
-    body += [(row, cells) for row, cells in rows[numeric[-1] + 1 :] if len(cells) > 1]
-    if all(_is_pair(cells) for _, cells in body[:1]):
-        return [*_pairs(block, [*(row for row in above[1:] if len(row[1]) > 2), *body])]
-    return [*_matrix(block, above, body)]
+    rows = {row: cells for row, cells in rows.items() if row >= top and cells}
+    first = kinds(rows[top])
+    if first[:3] in ("iin", "iwn", "win", "wwn") or first == "iiw":
+        return [*_pairs(block, rows, top)]
+    if "n" in first:
+        message = Text("the names of the inputs are needed above the correlations")
+        raise InputError(message, block.cell(top, min(rows[top])).place)
+    return [*_matrix(block, rows, top)]
 
 
-def _is_pair(cells: dict[int, Value]) -> bool:
-    return [*map(looks_numeric, cells.values())][:3] == [False, False, True] and not any(
-        str(value)[:1] in "0123456789+-−.,#" for value in list(cells.values())[:2]
-    )
-
-
-def _pairs(block: Block, rows: list[Row]) -> Iterator[Correlation]:
-    left = min(min(cells) for _, cells in rows if cells)
-    for row, cells in rows:
-        first, second, r = (block.cell(row, at) for at in range(left, left + 3))
-        if cells and (row != rows[0][0] or str(r.value)[:1] in "0123456789+-−.,#"):
+def _pairs(block: Block, rows: Rows, top: int) -> Iterator[Correlation]:
+    left = min(rows[top])
+    for row, cells in rows.items():
+        if len(cells) > 1 or any(map(looks_numeric, cells.values())):
+            first, second, r = (block.cell(row, at) for at in range(left, left + 3))
             yield Correlation(first.text(), second.text(), r.number(), r.place)
 
 
-def _matrix(block: Block, above: list[Row], body: list[Row]) -> Iterator[Correlation]:
+def _matrix(block: Block, rows: Rows, top: int) -> Iterator[Correlation]:
     """Rows without names of their own are in the order of the columns."""
-    if not above:
-        raise InputError(Text("the names of the inputs are needed above the correlations"), block.place)
-    header_row, headers = max(
-        above, key=lambda row: (len(row[1]), row[0] == above[-1][0] and len(row[1]) > 1)
-    )
-    first = min(at for _, cells in body for at, value in cells.items() if looks_numeric(value))
-    rest = [*(row for row in above if row[0] > header_row), *body]
-    left = min(min(cells) for _, cells in rest if cells)
-    labelled = left < first
-    if not labelled and len(rest) != len(headers):
-        raise InputError(
-            Text("the names of the inputs are needed beside the correlations"),
-            block.cell(body[0][0], left).place,
-        )
-    for position, (row, cells) in enumerate(rest):
-        name = block.cell(row, left) if labelled else block.cell(header_row, list(headers)[position])
-        for at in cells:
-            if at > left or not labelled:
-                r = block.cell(row, at)
-                if at not in headers or name.value is None:
-                    raise r.error(Text("this coefficient needs the name of an input above it and beside it"))
-                yield Correlation(name.text(), block.cell(header_row, at).text(), r.number(), r.place)
+    headers, body = list(rows[top]), {row: cells for row, cells in rows.items() if row > top}
+    left = min(map(min, body.values()), default=0)
+    labelled = not any(looks_numeric(cells.get(left)) for cells in body.values())
+    if not labelled and len(body) != len(headers):
+        message = Text("the names of the inputs are needed beside the correlations")
+        raise InputError(message, block.cell(min(body), left).place)
+    for position, (row, cells) in enumerate(body.items()):
+        name = block.cell(row, left) if labelled else block.cell(top, headers[position])
+        for r in (block.cell(row, at) for at in cells if at > left or not labelled):
+            if r.place.column not in headers or name.value is None:
+                raise r.error(Text("this coefficient needs the name of an input above it and beside it"))
+            yield Correlation(name.text(), block.cell(top, r.place.column).text(), r.number(), r.place)

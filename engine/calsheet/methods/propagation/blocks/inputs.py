@@ -6,9 +6,9 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 from calsheet.errors import InputError
 from calsheet.language import Text
@@ -28,15 +28,15 @@ from calsheet.methods.propagation.blocks.headers import (
     VALUE,
 )
 from calsheet.methods.propagation.inputs.earlier import NOT_A_RESULT
-from calsheet.methods.propagation.inputs.joint import Observed
+from calsheet.methods.propagation.inputs.joint import Observed, unused
 from calsheet.methods.propagation.inputs.stated import Statement
 from calsheet.methods.propagation.limits import MOST_INPUTS
 from calsheet.reading import Column, Columns, Job, Term
 from calsheet.reading.cells import Cell
-from calsheet.reading.headers import readings
+from calsheet.reading.headers import own_heading
 from calsheet.reading.vocabulary import COVERAGE_FACTOR, INPUTS, OBSERVATIONS
 
-_COUNTER = Term("i", "№", "n", "#", "no", "No.", "№ п/п", "observation", "наблюдение")
+_BLANKS = (None, "-", "–", "—")
 _INFINITE = Term("inf", "∞", "infinite", "infinity", "бесконечность")
 _COMPLEX = re.compile(r"(?:(.*[0-9.])(?=[-+−]))?(.+)[ij]")
 
@@ -46,14 +46,16 @@ def names_of(table: Columns) -> Column:
     return table.get(NAME) or table.get(QUANTITY) or table.require(NAME)
 
 
-def complex_number(cell: Cell) -> complex:
-    """A number, which is complex if it is written as Excel's COMPLEX writes it: 0.3-0.2i."""
+def _as_complex(cell: Cell) -> complex | None:
+    """A number as Excel's COMPLEX writes it: 0.3-0.2i."""
     if isinstance(cell.value, str) and (match := _COMPLEX.fullmatch(re.sub(r"\s", "", cell.value[:100]))):
-        try:
+        with suppress(InputError):
             return complex(*(cell._replace(value=part or 0.0).number() for part in match.groups()))
-        except InputError:
-            pass
-    return cell.number()
+    return None
+
+
+def any_number(cell: Cell) -> complex:
+    return cell.number() if (number := _as_complex(cell)) is None else number
 
 
 def read_statements(job: Job) -> list[Statement]:
@@ -75,19 +77,19 @@ def read_statements(job: Job) -> list[Statement]:
     }
     columns = {field: column for field, term in terms.items() if (column := table.get(term))}
     columns |= _uncertainty_columns(table, "k" in columns)
-    return [_statement(job, names, columns, row) for row in range(len(table))]
+    statements = [_statement(job, names, columns, row) for row in range(len(table))]
+    table.warnings[:] = dict.fromkeys(table.warnings)
+    return statements
 
 
 def _uncertainty_columns(table: Columns, has_k: bool) -> dict[str, Column]:
-    """Only the case of the letter tells u from U."""
+    """Only the case of the letter tells u from U. Under a header with its own k, the numbers come as u."""
     found: dict[str, Column] = {}
-    for column in table.all(UNCERTAINTY):
-        field = "U" if column.header.startswith("U") else "u"
-        if field in found:
+    stated = [(column, column.header.startswith("U")) for column in table.all(UNCERTAINTY)]
+    for column, expanded in (*stated, *((column, True) for column in table.all(EXPANDED))):
+        field = "U" if expanded and not column.coverage_factor else "u"
+        if found.setdefault(field, column) is not column:
             raise column.head.error(Text("this is a second “{name}” column; keep one", name=field))
-        found[field] = column
-    if expanded := table.get(EXPANDED):
-        found["U"] = expanded
     if "U" in found and not has_k:
         message = Text(
             "a capital U means an expanded uncertainty: add a column “k”, "
@@ -99,50 +101,43 @@ def _uncertainty_columns(table: Columns, has_k: bool) -> dict[str, Column]:
 
 
 def _statement(job: Job, names: Column, columns: dict[str, Column], row: int) -> Statement:
-    cells = {field: column.cell(row) for field, column in columns.items()}
-    filled = {field: cell for field, cell in cells.items() if cell.value not in (None, "-", "–", "—")}
+    """Each row has a unit of its own, so its cells are read as columns of one entry."""
+    own = {field: replace(column, rows=[column.rows[row]]) for field, column in columns.items()}
+    filled = {field: column.cell(0) for field, column in own.items() if column.cell(0).value not in _BLANKS}
     fields: dict[str, Any] = {
         field: filled[field].text() for field in ("distribution", "unit", "parameter") if field in filled
     }
     fields |= {field: filled[field].number() for field in ("k", "beta") if field in filled}
-    if cell := filled.get("value"):
-        fields["value"] = complex_number(cell)
-        fields.setdefault("unit", columns["value"].unit)
     if cell := filled.get("dof"):
         fields["dof"] = math.inf if _INFINITE.matches(cell.value) else cell.number()
-    for field in ("u", "half_width", "U"):
-        if cell := filled.get(field):
-            fields[field] = _amount(
-                cell, columns[field].unit, fields.get("value", 0.0), fields.get("unit", "")
-            )
+    amounts = {field: own[field] for field in ("u", "half_width", "U") if field in filled}
+    if "value" in filled:
+        fields["unit"] = own["value"].unit or fields.get("unit", "")
+        fields |= _sizes(replace(own["value"], unit=fields["unit"]), amounts)
+    else:
+        fields |= {field: column.numbers()[0] for field, column in amounts.items()}
     # Beside a value of its own, a source is only a remark on where that came from.
     if (cell := filled.get("source")) and ("value" not in filled or cell.text().lower().endswith(".json")):
         fields["source"] = _result(job, cell)
-    places = {field: cell.place for field, cell in cells.items()}
+    places = {field: column.place(0) for field, column in own.items()}
     return Statement(names.cell(row).text(), names.place(row), places=places, **fields)
 
 
-def _amount(cell: Cell, unit: str, value: complex, value_unit: str) -> float:
-    """An uncertainty in the unit of its value. In per cent it is relative, unless the value is in per
-    cent.
-    """
-    if isinstance(cell.value, str) and cell.value.endswith("%"):
-        cell, unit = cell._replace(value=cell.value.rstrip("% ")), "%"
-    number = (
-        cell._replace(value=cell.value.lstrip("± ")).number()
-        if isinstance(cell.value, str)
-        else cell.number()
-    )
-    if unit == "%" != value_unit:
-        return number * abs(value) / 100
-    if unit and unit != value_unit:
-        message = Text(
-            "the unit {unit} differs from the values' {other}; use one unit",
-            unit=unit,
-            other=value_unit or "1",
-        )
-        raise cell.error(message)
-    return number
+def _sizes(value: Column, amounts: dict[str, Column]) -> dict[str, complex]:
+    """The value, and in its unit whatever states its uncertainty."""
+    if (number := _as_complex(value.cell(0))) is None:
+        sizes = {field: float(column.uncertainties(of=value)[0]) for field, column in amounts.items()}
+        return {"value": float(value.numbers()[0]), **sizes}
+    for column in (value, *amounts.values()):
+        if column.heading.power or column.unit not in ("", value.unit):
+            message = Text(
+                "for a scaled or relative uncertainty give the real and imaginary parts their own rows"
+            )
+            raise column.cell(0).error(message)
+    sizes = {
+        field: column.cell(0).number() / (column.coverage_factor or 1) for field, column in amounts.items()
+    }
+    return {"value": number, **sizes}
 
 
 def _result(job: Job, cell: Cell) -> Json:
@@ -157,22 +152,19 @@ def _result(job: Job, cell: Cell) -> Json:
 
 
 def read_observations(job: Job, uses: Callable[[str], bool], warnings: list[Text]) -> Iterator[Observed]:
-    """The columns that the model uses. Others, such as a count or a time, are named in a warning."""
+    """The columns that the model uses. Others are named in a warning."""
     if not (block := job.block(OBSERVATIONS)):
         return
-    named = {text for _, cells in block.rows() for text in cells.values() if isinstance(text, str)}
-    headers = [Term(text) for text in named if uses(_name_and_unit(text)[0])]
-    if not headers:
+    texts = {text for words in block.words.values() for text in words.values()}
+    if not (headers := [Term(name) for text in texts if uses(name := _name(text))]):
         warnings.append(block.place.says(Text("the model uses none of these observations")))
     elif table := job.table(OBSERVATIONS, *headers):
         for column in table.every():
-            name, unit = _name_and_unit(column.header)
-            if uses(name):
-                yield Observed(name, column.optional_numbers(), column.place(), unit)
-            elif not _COUNTER.matches(name):
-                warnings.append(Observed(name, np.empty(0), column.place()).unused())
+            if uses(name := _name(column.header)):
+                yield Observed(name, column.optional_numbers(), column.place(), column.unit)
+            else:
+                warnings.append(unused(name, column.place()))
 
 
-def _name_and_unit(header: str) -> tuple[str, str]:
-    name, unit = min(readings(header), key=lambda reading: len(reading[0]))
-    return name.strip(), unit
+def _name(header: str) -> str:
+    return own_heading(header).name.strip()

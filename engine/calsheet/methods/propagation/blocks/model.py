@@ -5,7 +5,7 @@ from __future__ import annotations
 from calsheet.errors import InputError
 from calsheet.language import Text
 from calsheet.methods.propagation.blocks.headers import EQUATION, NAME, QUANTITY, START, UNIT
-from calsheet.methods.propagation.blocks.inputs import complex_number, names_of
+from calsheet.methods.propagation.blocks.inputs import any_number, names_of
 from calsheet.methods.propagation.models.model import Wanted
 from calsheet.methods.propagation.models.syntax import Typed
 from calsheet.methods.propagation.models.typed import Equations
@@ -80,6 +80,6 @@ def _wanted(job: Job) -> list[Wanted]:
     for row, cell in enumerate(names.cells()):
         if key(name := checked_name(cell.text(), cell.place)) in wanted:
             raise cell.error(Text("“{key}” is given twice; keep one", key=name))
-        start = complex_number(starts.cell(row)) if starts and starts.cell(row).value is not None else None
+        start = any_number(starts.cell(row)) if starts and starts.cell(row).value is not None else None
         wanted[key(name)] = Wanted(name, cell.place, start, units.cell(row).text() if units else "")
     return list(wanted.values())

@@ -16,10 +16,13 @@ from calsheet.methods.estimates import Json
 from calsheet.methods.propagation.inputs.joint import Inputs
 from calsheet.methods.propagation.models.algebra import ZERO, summed
 from calsheet.tables import Entrywise, Expression, Function, Shape, Step, cell, column, given, term, total
-from calsheet.tables.functions import dot, larger, sqrt
+from calsheet.tables.functions import at_most, dot, sqrt
 
 # How the correlations enter: not at all; by their Cholesky factor, as in Annex B; or, being singular, whole.
 Form: TypeAlias = Literal["independent", "factored", "whole"]
+
+# A variance that is this small a part of its terms is what rounding has left of a cancellation.
+_CANCELLED = 1e-14
 
 u_x = given("u(x_i)", Shape.COLUMN)
 c = given("c_i", Shape.COLUMN)
@@ -74,7 +77,9 @@ def steps_of(form: Form) -> Steps:
         return Steps((u_x, c, g, g2), {g2: sum_g2}, g, g, u, (u,))
     left, right, terms = (M, M, M2) if form == "factored" else (g, Rg, gRg)
     variance = total(terms)
-    u = cell("u(y)", sqrt(variance if form == "factored" else larger(variance, 0)))
+    u = cell(
+        "u(y)", sqrt(variance if form == "factored" else variance * at_most(_CANCELLED * sum_g2, variance))
+    )
     shared = cell(r"u²_{\text{corr}}", variance - sum_g2)
     return Steps((u_x, c, g, g2, right, terms), {g2: sum_g2, terms: variance}, left, right, u, (shared, u))
 

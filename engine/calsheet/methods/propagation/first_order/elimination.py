@@ -25,6 +25,18 @@ def is_singular(matrix: Array) -> bool:
     return bool(sizes[-1] <= _SINGULAR * sizes[0])
 
 
+def largest_coupling(C_y: Sequence[Sequence[Expression]]) -> int:
+    """The greatest number of unknowns that equations tie together."""
+    sets: list[set[int]] = []
+    for row in C_y:
+        own = {j for j, entry in enumerate(row) if not equals(entry, 0)}
+        sets = [
+            *(other for other in sets if not other & own),
+            own.union(*(other for other in sets if other & own)),
+        ]
+    return max(map(len, sets))
+
+
 def pivots(matrix: Array) -> tuple[int, ...]:
     """The order in which partial pivoting takes the rows."""
     rest, left, order = _balanced(matrix), list(range(len(matrix))), []

@@ -22,11 +22,17 @@ from calsheet.methods.propagation.inputs.joint import Inputs
 from calsheet.methods.propagation.models.algebra import equals
 from calsheet.methods.propagation.models.model import Model, Output
 from calsheet.methods.propagation.names import symbol
-from calsheet.tables import Layout, Quantity, Step, Table, Working, cell, given, matrix
+from calsheet.tables import Function, Layout, Quantity, Step, Table, Working, cell, given, matrix
 from calsheet.tables.expression import Constant
 from calsheet.tables.functions import dot
 from calsheet.tables.matrices import cholesky, stack
 
+
+def _divided(above: float, below: float) -> float:
+    return above / below if below else 0.0
+
+
+_ratio = Function(_divided, r"\frac{#0}{#1}", "IF(#1=0,0,#0/#1)")
 factor = matrix("L", cholesky(budget.R))
 FACTOR = Layout("factor", Text("The Cholesky factor of the correlations"), "B.1", matrices=(factor,))
 
@@ -91,7 +97,7 @@ class _Law:
         steps = self.steps
         working = Working({**self.shared, budget.c: self.linear.working.at(c)})
         self.workings.append(working)
-        contributions, u = working.array(budget.g), working.number(steps.u)
+        contributions, u = working.array(budget.g), abs(working.number(steps.u))
         denominator = welch_satterthwaite(self.inputs, contributions, self.data.dofs)
         cells, nu = list(steps.cells), None if denominator is None else math.inf
         k = cell("k", budget.normal_factor(Constant(self.probability)))
@@ -137,11 +143,7 @@ class _Law:
         entries = (u[j] ** 2 if j == k else dot(left[min(j, k)], right[max(j, k)]) for j, k in pairs)
         U_y = matrix("U_y", stack(*entries, width=m))
         working = Working(bound)
-        uncertain = [working[step] > 0 for step in u]
-        ratios = (
-            U_y[j, k] / (u[j] * u[k]) if j != k and uncertain[j] and uncertain[k] else float(j == k)
-            for j, k in pairs
-        )
+        ratios = (1.0 if j == k else _ratio(U_y[j, k], u[j] * u[k]) for j, k in pairs)
         R_y = matrix("R_y", stack(*ratios, width=m))
         layout = Layout(
             "covariance",
@@ -159,7 +161,8 @@ class _Law:
         )
         self._name("covariance", working.at(U_y))
         self._name("correlation", working.at(R_y))
-        return working.array(U_y)
+        uncertain = np.array([working[step] > 0 for step in u])
+        return working.array(U_y) * np.outer(uncertain, uncertain)
 
     def _name(self, name: str, quantity: Quantity) -> None:
         """A spreadsheet's names hold only letters, digits and “_”, and do not tell R from r."""

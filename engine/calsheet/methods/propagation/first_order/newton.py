@@ -10,8 +10,14 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ConvergenceError, InputError
 from calsheet.language import Text
-from calsheet.methods.propagation.first_order.elimination import Elimination, is_singular, pivots
+from calsheet.methods.propagation.first_order.elimination import (
+    Elimination,
+    is_singular,
+    largest_coupling,
+    pivots,
+)
 from calsheet.methods.propagation.inputs.joint import Inputs
+from calsheet.methods.propagation.limits import MOST_COUPLED
 from calsheet.methods.propagation.models.model import Model, Program, approximation
 from calsheet.methods.propagation.names import symbol
 from calsheet.tables import Layout, Quantity, Step, Table, Working, cell, column, term
@@ -43,6 +49,9 @@ class Newton:
     def __init__(self, model: Model, inputs: Inputs) -> None:
         self.model, self.inputs = model, inputs
         self.place = model.places[model.residuals[0]]
+        if largest_coupling(model.C_y) > MOST_COUPLED:
+            message = Text("at most {most} unknowns may be tied together by equations", most=MOST_COUPLED)
+            raise InputError(message, self.place)
         self.h = Program(model, model.residuals)
         variables = (*(unknown.step for unknown in model.unknowns), *model.inputs)
         self.slopes = Program(model, [model.slope(h, by) for h in model.residuals for by in variables])

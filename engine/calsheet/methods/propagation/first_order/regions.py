@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +15,19 @@ from calsheet.methods.estimates import Estimates, Json, correlation_of
 _FREE = 1e-11
 
 
-def spanning(covariance: Array, among: Iterable[int] | None = None) -> tuple[int, ...]:
-    """The outputs that are uncertain and are no linear function of those before them."""
-    rest, found = correlation_of(covariance), []
-    # What is left after a small pivot is known only roughly, so later ones must be larger to count.
-    least = _FREE
-    for j in range(len(rest)) if among is None else among:
-        if covariance[j, j] > 0 and rest[j, j] > least:
+def spanning(covariance: Array, least: Mapping[int, float] | None = None) -> tuple[int, ...]:
+    """The outputs that are uncertain and are no linear function of those before them.
+
+    ``least`` gives the order to try them in, and the part of each one's variance that must be its own.
+    """
+    rest, found, noise = correlation_of(covariance), [], _FREE
+    for j, part in (least or dict.fromkeys(range(len(rest)), 0.0)).items():
+        if covariance[j, j] > 0 and rest[j, j] > max(part, noise):
             found.append(j)
-            least = max(least, 1e-14 / rest[j, j])
+            # What is left after a small pivot is known only roughly, so later ones must be larger to count.
+            noise = max(noise, 1e-14 / rest[j, j])
             rest = rest - np.outer(rest[:, j], rest[j]) / rest[j, j]
-    return tuple(found)
+    return tuple(sorted(found))
 
 
 def ellipsoid_factor(probability: float, m: int) -> float:

@@ -30,9 +30,6 @@ class Observed(NamedTuple):
     place: Place
     unit: str = ""
 
-    def unused(self) -> Text:
-        return self.place.says(Text("no output depends on the input “{name}”", name=self.name))
-
 
 class Correlation(NamedTuple):
     first: str
@@ -103,6 +100,10 @@ class Inputs:
         return Distribution("t", dof=each.dof) if alone else Distribution()
 
 
+def unused(name: str, place: Place) -> Text:
+    return place.says(Text("no output depends on the input “{name}”", name=name))
+
+
 def gathered(
     statements: Sequence[Statement],
     observed: Sequence[Observed],
@@ -169,7 +170,7 @@ def _type_a(
         if not np.array_equal(~np.isnan(column.readings), present):
             message = Text(
                 "“{name}” and “{other}” are not observed in the same rows; fill the gaps, or set "
-                "“observations” to “independent” if they were not made together",
+                "“simultaneous” to “no” if they were not made together",
                 name=column.name,
                 other=columns[0].name,
             )

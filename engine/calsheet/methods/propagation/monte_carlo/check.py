@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from calsheet.language import ENGLISH, Symbol
-from calsheet.methods.estimates import Estimates, Json
-from calsheet.methods.propagation.first_order.regions import ellipsoid_factor, spanning
+from calsheet.methods.estimates import Json
+from calsheet.methods.propagation.first_order.regions import ellipsoid_factor
+from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.outcome import MonteCarlo
 from calsheet.methods.propagation.monte_carlo.stability import tolerance
 from calsheet.methods.propagation.names import symbol
@@ -70,7 +71,7 @@ class Check:
         }
 
 
-def check(first: Estimates, found: MonteCarlo, student_U: float | None = None) -> Check:
+def check(first: Baseline, found: MonteCarlo, student_U: float | None = None) -> Check:
     """``student_U`` is the expanded uncertainty of a single output that is taken to have Student's
     distribution. Its standard deviation is then not u, so the ends of the intervals are compared instead.
     """
@@ -83,13 +84,13 @@ def check(first: Estimates, found: MonteCarlo, student_U: float | None = None) -
     )
 
 
-def _delta(first: Estimates, found: MonteCarlo, j: int) -> float:
-    """8.3 b), but never finer than a double can hold."""
+def _delta(first: Baseline, found: MonteCarlo, j: int) -> float:
+    """8.3 b), but never finer than rounding allows."""
     u = float(first.uncertainties[j] or found.uncertainties[j])
-    return max(tolerance(u, found.plan.digits), 16 * math.ulp(first.values[j]))
+    return max(tolerance(u, found.plan.digits), 16 * float(first.resolution[j]))
 
 
-def _of_figures(first: Estimates, found: MonteCarlo) -> Iterator[Comparison]:
+def _of_figures(first: Baseline, found: MonteCarlo) -> Iterator[Comparison]:
     digits, errors = found.plan.digits, found.errors
     for j, name in enumerate(map(symbol, first.names)):
         delta = _delta(first, found, j)
@@ -103,12 +104,12 @@ def _of_figures(first: Estimates, found: MonteCarlo) -> Iterator[Comparison]:
         yield Comparison(
             Symbol("λ_max"), largest, other, tolerance(largest, digits), errors.largest_eigenvalue
         )
-    if found.k_p and (m := len(spanning(first.covariance))):
+    if found.k_p and (m := len(first.spanned)):
         k_p = ellipsoid_factor(found.plan.probability, m)
         yield Comparison(Symbol("k_p"), k_p, found.k_p, tolerance(k_p, digits), errors.k_p)
 
 
-def _of_ends(first: Estimates, found: MonteCarlo, U: float) -> Iterator[Comparison]:
+def _of_ends(first: Baseline, found: MonteCarlo, U: float) -> Iterator[Comparison]:
     name, y = symbol(first.names[0]), float(first.values[0])
     for sign, end, other, error in zip(
         "−+", (y - U, y + U), found.symmetric[0], found.errors.ends, strict=True

@@ -2,30 +2,44 @@
 
 from __future__ import annotations
 
+from functools import cached_property
+
 import numpy as np
 
 from calsheet.arrays import Array
-from calsheet.methods.estimates import Estimates, correlation_of
+from calsheet.methods.estimates import correlation_of
 from calsheet.methods.propagation.first_order.regions import spanning
+from calsheet.methods.propagation.monte_carlo.baseline import Baseline
+
+# An output that follows from others to first order stays out of the ellipsoid, as it does in the first-order
+# one, unless the curvature of the model gives it this part of its variance.
+_CURVATURE = 1e-3
 
 
 class Metric:
-    """For deviations from the first-order estimates, of which ``mean`` and ``covariance`` are the moments.
+    """For deviations from the first-order estimates, of which ``mean`` and ``covariance`` are the moments."""
 
-    An output that is a linear function of others to first order is left out of the ellipsoid, as it is in
-    the first-order one: its scatter about that function is mere curvature.
-    """
-
-    def __init__(self, first: Estimates, mean: Array, covariance: Array, spanned: tuple[int, ...]) -> None:
-        varies = np.sqrt(np.diag(covariance)) > 8 * np.spacing(np.abs(first.values))
+    def __init__(self, first: Baseline, mean: Array, covariance: Array) -> None:
+        varies, spanned = np.sqrt(np.diag(covariance)) > 8 * first.resolution, first.spanned
         self.mean, self.covariance = mean, covariance * np.outer(varies, varies)
         self.u = np.sqrt(np.diag(self.covariance))
-        candidates = [*spanned, *np.flatnonzero(first.uncertainties == 0).tolist()]
-        self.spanned = spanning(self.covariance, sorted(candidates))
-        rows = list(self.spanned)
-        L = np.linalg.cholesky(correlation_of(self.covariance)[np.ix_(rows, rows)])
-        self.L = self.u[rows, None] * L
-        self._inverse = np.linalg.inv(L) / self.u[rows]
+        self._least = dict.fromkeys(spanned, 0.0) | {
+            j: _CURVATURE for j in range(len(mean)) if j not in spanned
+        }
+
+    @cached_property
+    def spanned(self) -> tuple[int, ...]:
+        return spanning(self.covariance, self._least)
+
+    @cached_property
+    def L(self) -> Array:
+        """The Cholesky factor of the spanned outputs' covariance."""
+        return np.linalg.cholesky(self.covariance[np.ix_(self.spanned, self.spanned)])
+
+    @cached_property
+    def _inverse(self) -> Array:
+        u = self.u[list(self.spanned)]
+        return np.linalg.inv(self.L / u[:, None]) / u
 
     @property
     def largest_eigenvalue(self) -> float:

@@ -12,7 +12,8 @@ from calsheet.methods.propagation.monte_carlo.outcome import MonteCarlo
 from calsheet.methods.propagation.names import symbol
 from calsheet.methods.report import Field, Item, Listing, Verdict
 
-FAILED = Text(
+FAILED = Text("The Monte Carlo check does not confirm the first-order uncertainties.")
+_REFUTED = Text(
     "The first-order result is not confirmed by the Monte Carlo method (JCGM 102, clause 8), so its "
     "uncertainties and coverage factors do not hold to the digits stated. Use the Monte Carlo results."
 )
@@ -31,7 +32,15 @@ def verdict(check: Check) -> Verdict:
         "The Monte Carlo trials neither confirm nor refute the first-order result (JCGM 102, clause 8): too "
         "few were made, or too many failed."
     )
-    return Verdict(check.passed, undecided if check.passed is None else FAILED)
+    return Verdict(check.passed, undecided if check.passed is None else _REFUTED)
+
+
+def unresolved(names: Sequence[str]) -> Text:
+    return Text(
+        "The Monte Carlo method was not run: the uncertainty of {names} is too small against the values to "
+        "show in double precision. State the quantities as deviations from their nominal values.",
+        names=[*map(symbol, names)],
+    )
 
 
 def quantity_fields(names: Sequence[str], units: Sequence[str]) -> tuple[Field, ...]:

@@ -15,8 +15,7 @@ from calsheet.arrays import Array
 from calsheet.errors import ArgumentError, InputError
 from calsheet.language import Text
 from calsheet.methods import progress
-from calsheet.methods.estimates import Estimates
-from calsheet.methods.propagation.first_order.regions import spanning
+from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.blocks import BLOCK, Blocks, Experiment
 from calsheet.methods.propagation.monte_carlo.distances import Metric
 from calsheet.methods.propagation.monte_carlo.moments import Moments
@@ -32,15 +31,13 @@ _PILOT = 2**16
 _TOO_LARGE = Text("the Monte Carlo trials give numbers too large to compute with; set “trials” to 0")
 
 
-def simulate(experiment: Experiment, first: Estimates, plan: Plan) -> MonteCarlo:
-    """``first`` is the first-order result, from which the trials are measured."""
+def simulate(experiment: Experiment, first: Baseline, plan: Plan) -> MonteCarlo:
     return _Simulation(experiment, first, plan).outcome()
 
 
 class _Simulation:
-    def __init__(self, experiment: Experiment, first: Estimates, plan: Plan) -> None:
+    def __init__(self, experiment: Experiment, first: Baseline, plan: Plan) -> None:
         self.first, self.plan = first, plan
-        self.spanned = spanning(first.covariance)
         if plan.trials == "adaptive":
             size = plan.adaptive_block
             trials = plan.max_trials // size * size
@@ -58,7 +55,7 @@ class _Simulation:
     def _metric(self, moments: Moments) -> Metric:
         if not np.isfinite(moments.products).all():
             raise InputError(_TOO_LARGE)
-        return Metric(self.first, moments.mean, moments.covariance, self.spanned)
+        return Metric(self.first, moments.mean, moments.covariance)
 
     def _block(self, y: Array) -> tuple[Moments, Figures | None]:
         moments = Moments.of(y)
