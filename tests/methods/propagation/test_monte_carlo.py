@@ -181,6 +181,13 @@ def test_an_uncertainty_that_rounding_would_drown_is_not_simulated():
     assert "too small against the values" in str(result.warnings[0])
 
 
+def test_a_sensitivity_that_is_zero_but_for_rounding_fails_the_check():
+    result = propagate("y = cos(x)", {"x": (math.pi, 0.01)}, trials=10**5)
+    assert result.check.passed is False
+    # u²/√2, within four standard deviations
+    assert result.monte_carlo.uncertainties[0] == pytest.approx(1e-4 / math.sqrt(2), rel=0.024)
+
+
 def test_without_regions_only_the_moments_are_found():
     found, whole = (
         propagate(*ADDITIVE, trials=10**4, regions=regions).monte_carlo for regions in (False, True)

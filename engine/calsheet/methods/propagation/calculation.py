@@ -126,11 +126,12 @@ class _Run:
         baseline = Baseline.of(
             first.outputs, np.abs([each.sensitivities for each in first.budgets]) @ rounding
         )
-        if baseline.unresolved:
-            self.warnings.append(unresolved(baseline.unresolved))
-            return
         sampler = Sampler(inputs, copula=copula)
-        self.found = found = simulate(experiment(model, sampler, first), baseline, plan)
+        found = simulate(experiment(model, sampler, first), baseline, plan)
+        if drowned := baseline.unresolved(found):
+            self.warnings.append(unresolved(drowned))
+            return
+        self.found = found
         self.warnings += found.doubts()
         if sampler.uses_copula:
             self.remarks.append(_COPULA)

@@ -57,9 +57,9 @@ def checked_by_monte_carlo(result: AnyResult, trials: Trials, seed: int = DEFAUL
     probability = result.function.coverage_probability if result.function else DEFAULT_PROBABILITY
     plan = Plan(checked_trials(trials), checked_seed(seed), probability)
     baseline = Baseline.of(result.parameters)
-    if baseline.unresolved:
-        return result.warned(sections.unresolved(baseline.unresolved))
     found = simulate(_refitting(result), baseline, replace(plan, max_trials=min(plan.max_trials, most)))
+    if drowned := baseline.unresolved(found):
+        return result.warned(sections.unresolved(drowned))
     outcome = check(baseline, found)
     lead = Text(
         "The covariance of the parameters comes from a linearization. To check it, the points were drawn "

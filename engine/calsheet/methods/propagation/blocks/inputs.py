@@ -110,7 +110,7 @@ def _statement(job: Job, names: Column, columns: dict[str, Column], row: int) ->
     fields |= {field: filled[field].number() for field in ("k", "beta") if field in filled}
     if cell := filled.get("dof"):
         fields["dof"] = math.inf if _INFINITE.matches(cell.value) else cell.number()
-    amounts = {field: own[field] for field in ("u", "half_width", "U") if field in filled}
+    amounts = {field: own[field] for field in filled if field in ("u", "half_width", "U")}
     if "value" in filled:
         fields["unit"] = own["value"].unit or fields.get("unit", "")
         fields |= _sizes(replace(own["value"], unit=fields["unit"]), amounts)

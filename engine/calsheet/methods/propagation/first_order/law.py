@@ -162,7 +162,7 @@ class _Law:
         self._name("covariance", working.at(U_y))
         self._name("correlation", working.at(R_y))
         uncertain = np.array([working[step] > 0 for step in u])
-        return working.array(U_y) * np.outer(uncertain, uncertain)
+        return np.where(np.outer(uncertain, uncertain), working.array(U_y), 0.0)
 
     def _name(self, name: str, quantity: Quantity) -> None:
         """A spreadsheet's names hold only letters, digits and “_”, and do not tell R from r."""

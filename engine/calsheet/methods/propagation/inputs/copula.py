@@ -22,7 +22,7 @@ def _hermite(distribution: Distribution) -> Array:
     for k in range(1, _TERMS + 1):
         before, polynomial = polynomial, (z * polynomial - np.sqrt(k - 1) * before) / np.sqrt(k)
         coefficients.append(np.sum(values * polynomial))
-    return np.asarray(coefficients / (np.linalg.norm(values) * np.linalg.norm(root)))
+    return np.asarray(np.divide(coefficients, np.linalg.norm(values) * np.linalg.norm(root)))
 
 
 def normal_correlation(first: Distribution, second: Distribution, r: float, place: Place) -> float:

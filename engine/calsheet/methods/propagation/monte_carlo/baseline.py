@@ -27,8 +27,8 @@ class Baseline(Estimates):
     def spanned(self) -> tuple[int, ...]:
         return spanning(self.covariance)
 
-    @property
-    def unresolved(self) -> list[str]:
-        """The outputs whose uncertainty would drown in the rounding of a trial."""
+    def unresolved(self, found: Estimates) -> list[str]:
+        """The outputs whose uncertainty has drowned in the rounding of the trials."""
         u = self.uncertainties
-        return [self.names[j] for j in np.flatnonzero((u > 0) & (u < 50 * self.resolution))]
+        drowned = (u > 0) & (np.maximum(u, found.uncertainties) < 50 * self.resolution)
+        return [self.names[j] for j in np.flatnonzero(drowned)]

@@ -39,7 +39,7 @@ class Metric:
     @cached_property
     def _inverse(self) -> Array:
         u = self.u[list(self.spanned)]
-        return np.linalg.inv(self.L / u[:, None]) / u
+        return np.asarray(np.linalg.inv(self.L / u[:, None]) / u)
 
     @property
     def largest_eigenvalue(self) -> float:

@@ -37,7 +37,7 @@ def verdict(check: Check) -> Verdict:
 
 def unresolved(names: Sequence[str]) -> Text:
     return Text(
-        "The Monte Carlo method was not run: the uncertainty of {names} is too small against the values to "
+        "There is no Monte Carlo result: the uncertainty of {names} is too small against the values to "
         "show in double precision. State the quantities as deviations from their nominal values.",
         names=[*map(symbol, names)],
     )
