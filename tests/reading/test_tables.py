@@ -102,6 +102,10 @@ REPORTED = {
         "cell A5: “Descending” is taken as a note",
     ),
     "a heading before the rows": ([HEAD, ["Ascending"], *ROWS], "cell A2: “Ascending” is taken as a note"),
+    "a heading that names a block": (
+        [*TABLE[:4], ["Observations"], *TABLE[4:]],
+        "cell A5: “Observations” is",
+    ),
     "results below": ([*TABLE, [], ["a", 1.87], ["b", 1.76]], "cell A9: the table is taken to end"),
     "another table below": (
         [*TABLE, [], ["i", "residual"], [1, -0.6], [2, 0.4]],
@@ -133,6 +137,7 @@ REFUSED = {
     "units in the last row": ([*TABLE, ["7 kPa", "14 mV"]], "cell A8: “7 kPa” is not a number"),
     "units in the first row": ([HEAD, ["0 kPa", "1.5 mV"], *ROWS], "cell A2: “0 kPa” is not a number"),
     "n/a in the first row": ([HEAD, ["n/a", "n/a", "n/a"], *ROWS], "cell A2: “n/a” is not a number"),
+    "a saturated reading": ([*TABLE, [7, "max", 0.5]], "cell B8: “max” is not a number"),
     "a last x alone": ([*TABLE, [7]], "cell B8: a value is missing"),
     "a last y alone": ([*TABLE, [None, 14.0]], "cell A8: a value is missing"),
     "an uncertainty alone among the rows": (

@@ -59,6 +59,7 @@ def test_scale_of_the_values_is_applied():
     [
         [HEAD, ["kPa", "V", "mV"]],
         [["kPa", "V", "mV"], HEAD],
+        [HEAD, [], ["kPa", "V", "mV"], []],
         [HEAD, [None, None, "×10⁻³"]],
         [HEAD, [None, None, "10⁻³"]],
         [[None, None, "×10⁻³"], HEAD],
@@ -83,6 +84,8 @@ def test_unit_in_the_settings_counts_as_the_headers():
         ("y, µmol/mol", "u(y), ppm", "cell C1: the unit ppm cannot be converted"),
         ("y", "u(y)×10⁻³", "cell C1: the power of ten in “u(y)×10⁻³” can be meant either way"),
         ("y", "u(y) (×10³)", "cell C1: the power of ten in “×10³” can be meant either way"),
+        ("y", "u(y) (2σ)", "cell C1: “u(y) (2σ)” has a unit and “y” has none"),
+        ("Y, V", "u(Y), MV", "cell C1: in MV beside V the capital M may mean mega or milli"),
         ("y·10³", "u(y)", "cell C1: “y·10³” has a power of ten and this header has none"),
     ],
 )
@@ -92,6 +95,7 @@ def test_unclear_unit_or_scale_is_refused(y, u, message):
 
 def test_doubtful_unit_or_scale_is_reported():
     assert "They are taken to be alike" in read(under("y", "u(y), mV"))[1]
+    assert "are multiplied by 10" in read(under("y (10 V)", "u(y), V"))[1]
     points, warnings = read(under("y", "u(y) ×10³", 1, 1e3))
     assert points == CLEAN
     assert "are divided by 10³" in warnings

@@ -13,7 +13,18 @@ from calsheet.language import Text
 from calsheet.reading.cells import Book, Cell, Rows, Sheet, Value, is_entry
 from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty
 from calsheet.reading.terms import Term, normal
-from calsheet.reading.vocabulary import BLOCKS, CERTIFICATE, CORRELATIONS, GUIDE, MATRICES, MODEL, SETTINGS
+from calsheet.reading.vocabulary import (
+    BLOCKS,
+    CERTIFICATE,
+    CORRELATIONS,
+    GUIDE,
+    INPUTS,
+    MATRICES,
+    MODEL,
+    OBSERVATIONS,
+    OUTPUTS,
+    SETTINGS,
+)
 
 _Kind: TypeAlias = Literal["table", "matrix", "list"]
 
@@ -66,6 +77,8 @@ class Block:
         if next(iter(cells)) < self.left or next(reversed(cells)) > self.right:
             cells = {at: value for at, value in cells.items() if self.left <= at <= self.right}
         for hole in self.holes:
+            if cells and hole.covers(row, next(iter(cells))) and hole.covers(row, next(reversed(cells))):
+                return {}
             if hole.covers(row, hole.left):
                 cells = {at: value for at, value in cells.items() if not hole.left <= at <= hole.right}
         return cells
@@ -161,13 +174,15 @@ def _stands_as_title(sheet: Sheet, title: _Title) -> bool:
     if title.term is MODEL:
         # “Model” is also a certificate's key, and its value may be left empty.
         return not (is_in_list or CERTIFICATE.matches(sheet.name))
+    top = _top(sheet, title)
     if title.term not in _MATRICES:
-        return True
+        # Right over numbers, “Observations” is a heading within some other table.
+        is_over_numbers = is_entry(sheet.value(top, title.column)) and top not in sheet.words
+        return not (is_over_numbers and title.term in (INPUTS, OUTPUTS, OBSERVATIONS, CERTIFICATE, GUIDE))
     # “u(y)” apart from its table is still a header, and “V” under a header is a unit.
     name = title.heading.name
     if name.startswith("u(") or (len(normal(name)) == 1 and (is_in_list or name.islower())):
         return False
-    top = _top(sheet, title)
     numbers = max(
         sum(is_entry(sheet.value(row, at)) for at in range(title.column, title.column + 3))
         for row in range(top, top + _REACH + 1)
@@ -195,11 +210,11 @@ def _under(sheet: Sheet, title: _Title, titles: list[_Title]) -> Block:
     top, left, right = _top(sheet, title), title.column, sheet.span(title.row, title.column).right
     bottom, previous, has_begun, is_first_run = _FAR, top - 1, False, True
     for row, cells in sheet.rows.items():
-        inside = [value for at, value in cells.items() if left <= at <= right + (row == top)]
-        if row < top or not inside:
+        reach = right + (row == top)
+        if row < top or not any(left <= at <= reach for at in cells):
             continue
         follows_gap, previous = has_begun and row > previous + 1, row
-        has_numbers = any(map(is_entry, inside))
+        has_numbers = any(left <= at <= reach and is_entry(value) for at, value in cells.items())
         if any(left <= at <= right for at in others.get(row, ())) or (
             follows_gap and _is_foreign(sheet, row, left, kind, has_numbers)
         ):

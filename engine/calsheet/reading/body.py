@@ -146,8 +146,11 @@ class Body:
             is_total = bool(_TOTAL.fullmatch(word))
             if at not in near or not (is_total or _STATISTIC.fullmatch(word)):
                 continue
-            if at in self.keys or not any(key in self.block.cells[row] for key in self.keys):
+            first = next((key for key in self.keys if key in self.block.cells[row]), None)
+            if first is None or (at == first and (is_total or row in last)):
                 return True
+            if at in self.keys:
+                continue
             # Beside the numbers “max” or “mean” may just as well name a point.
             if len(above) > 1 and row in last and self._sums_up(row, above):
                 return True

@@ -25,6 +25,7 @@ from calsheet.reading.headers import (
 )
 from calsheet.reading.scaling import conversion, relative_power, scaled
 from calsheet.reading.terms import Term
+from calsheet.reading.units import is_known
 from calsheet.reading.vocabulary import COVERAGE_FACTOR
 
 
@@ -128,7 +129,8 @@ class Column:
                 header=self.header,
                 other=of.header,
             )
-            if "%" in unit:
+            # “% FS” or “2σ” says that the numbers are something else than standard uncertainties.
+            if re.search("[%0-9]", unit) and not is_known(unit):
                 raise self.head.error(message)
             self.warnings.append(
                 self.place().says(Text("{problem}. They are taken to be alike", problem=message))

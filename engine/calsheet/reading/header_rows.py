@@ -51,8 +51,12 @@ def heads_a_row(block: Block, row: int, column: int) -> bool:
 def read_head(block: Block, row: int, is_key: Callable[[str], bool]) -> Head:
     """The head around a row that holds a key word, such as ``x``."""
     names, last = dict(block.words[row]), row
-    while last - row + 1 < _DEEPEST and (lower := _continuation(block, names, last, is_key)):
-        names, last = _folded(block, last, names, lower, is_key), last + 1
+    for _ in range(_DEEPEST - 1):
+        # Units, though nothing else, may follow a blank row.
+        skips = last + 1 not in block.cells and any(map(_is_measure, block.words.get(last + 2, {}).values()))
+        if not (lower := _continuation(block, names, last + skips, is_key)):
+            break
+        names, last = _folded(block, last, names, lower, is_key), last + skips + 1
     upper = _above(block, row, last, names, is_key)
     return Head(row, last, _folded(block, row - 1, upper, names, is_key) if upper else names)
 

@@ -14,8 +14,8 @@ from calsheet.reading.units import is_known
 
 _LONGEST = 200
 POWER_OF_TEN = re.compile(
-    r"(?<![0-9.,])(?:(?:1\s*[·⋅∙×*xх]\s*)?10(?:[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}|\s*(?:\^|\*\*)\s*[-+−–]?[0-9]{1,2}"
-    r"|\s*(?:\^|\*\*)\s*[({][-+−–]?[0-9]{1,2}[)}]|[-−–][0-9]{1,2})|1[eE][-+−]?[0-9]{1,2})(?![0-9])"
+    r"(?<![0-9.,-])(?:(?:1\s*[·⋅∙×*xх]\s*)?10(?:[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}|\s*(?:\^|\*\*)\s*[-+−–]?[0-9]{1,2}"
+    r"|\s*(?:\^|\*\*)\s*[({][-+−–]?[0-9]{1,2}[)}]|[-−–][1-9])|1[eE][-+−]?[0-9]{1,2})(?![0-9])"
 )
 _SCALE = rf"(?P<scale>{POWER_OF_TEN.pattern}|(?<![0-9.,])(?:10{{1,9}}|0[.,]0{{0,9}}1)(?![0-9]))"
 _TIMES = r"(?P<times>[·⋅∙×*]|(?<![^\W\d])[xх])"
@@ -28,7 +28,7 @@ _BRACKETED = (
 _COVERAGE = re.compile(r"[,;]?\s*(?:при\s|with\s|at\s)?\b[kк]\s*=\s*([1-9](?:[.,][0-9]+)?)[,;]?")
 _FORMULA = re.compile(r"(?<![^\W_])(?:[xyху]{1,2}(?:_?i|ᵢ)?(?![^\W_])|u\s*[(_])")
 _UNCERTAINTY = re.compile(
-    r"^(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$|^(?:u|σ|cov|sd|std)[ (_]"
+    r"^[23]?(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$|^(?:u|σ|cov|sd|std)[ (_]"
     r"|^(?:u(?:[abc]|rel)[xy]?|d[xy]|[xy](?:err|unc|sd|std)|sem)$|±|\+/-|\b(?:unc|err|errors?)\b"
     r"|uncert|std.?dev|standard dev|sigma|varianc|correlat"
     r"|неопредел|погрешн|^ско|^нсп|ковариац|корреляц|дисперс"
@@ -128,8 +128,17 @@ def measure(text: str) -> Heading:
     power, unit = _exponent(match["scale"]), match["rest"].strip()
     unit = unit[1:-1] if re.fullmatch(r"\[.*\]|\([^()]*\)", unit) else unit
     # “(×10³)” is used both for “multiply by 10³” and for “has been multiplied by 10³”.
-    is_unclear = power > 0 and bool(match["times"])
-    return Heading("", unit, power, None, _either_way(text) if is_unclear else None, is_unclear)
+    if power > 0 and match["times"]:
+        return Heading("", unit, power, doubt=_either_way(text), is_unclear=True)
+    if unit and not POWER_OF_TEN.fullmatch(match["scale"]):
+        # “(10 V)” may just as well name the range of an instrument.
+        doubt = Text(
+            "“{text}” is taken as the unit, so the numbers are multiplied by {scale}",
+            text=text,
+            scale=match["scale"],
+        )
+        return Heading("", unit, power, doubt=doubt)
+    return Heading("", unit, power)
 
 
 def _exponent(scale: str) -> int:

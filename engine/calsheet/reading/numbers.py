@@ -106,7 +106,7 @@ _GROUPING_COMMAS = re.compile(
 
 def settled_marks(texts: str, delimiter: str = "") -> str:
     """What the texts of a sheet, one in each line, show about its marks. ``delimiter`` is a text file's."""
-    if not re.search(",[0-9]", texts):
+    if not ("," in texts and re.search(",[0-9]", texts)):
         return ""
     points = "." in texts and bool(_POINTS.search(texts))
     if _COMMAS.search(texts):

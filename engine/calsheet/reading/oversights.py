@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Collection, Iterable, Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from calsheet.errors import Place, column_letters
@@ -104,9 +105,9 @@ def unread_blocks(book: Book, asked: Collection[Term], regions: list[Region]) ->
             continue
         is_block = any(named(sheet.name, term) for term in (*BLOCKS, *asked))
         names = [] if is_block or sheet.name in read else [(sheet.name, Place(sheet.file, sheet.name))]
-        # Sheets of working are full of captions, so titles are sought only beside what was read.
-        if sheet.name in read and (not is_block or DATA.matches(sheet.name)):
-            names += list(_stray_titles(untitled_part(sheet), regions))[:100]
+        # Sheets of working are full of captions, so those with formulas are searched only if they were read.
+        if (sheet.name in read or not sheet.formulas) and (not is_block or DATA.matches(sheet.name)):
+            names += islice(_stray_titles(untitled_part(sheet), regions), 100)
         for name, place in names:
             if close := _near_miss(name, missing):
                 message = Text(
@@ -147,7 +148,8 @@ def _stray_titles(part: Block, regions: list[Region]) -> Iterator[tuple[str, Pla
 
     for row, texts in part.words.items():
         for at, text in texts.items():
-            if len(text) > 60 or at - 1 in part.cells[row] or is_entry(sheet.value(row, at + 1)):
+            is_label = is_entry(sheet.value(row, at + 1)) and not _is_like_matrix(text)
+            if len(text) > 60 or at - 1 in part.cells[row] or is_label:
                 continue
             under = [(row + down, at + right) for down in range(1, 4) for right in range(4)]
             filled = [cell for cell in under if cell[1] in part.cells.get(cell[0], ())]

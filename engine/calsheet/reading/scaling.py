@@ -29,6 +29,13 @@ def conversion(unit: str, wanted: str, place: Place, *, difference: bool = False
             "the unit {unit} cannot be converted to {other}; use one unit", unit=unit, other=wanted
         )
         raise InputError(message, place)
+    if power and (unit + wanted).isupper() and {unit[0], wanted[0]} & {"M", "М"}:
+        message = Text(
+            "in {unit} beside {other} the capital M may mean mega or milli; use one unit",
+            unit=unit,
+            other=wanted,
+        )
+        raise InputError(message, place)
     return power
 
 

@@ -1,9 +1,10 @@
 """CSV and its kin."""
 
 import csv
+import io
 import re
 from collections.abc import Iterator
-from itertools import compress, count, islice
+from itertools import compress, islice
 
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
@@ -20,24 +21,31 @@ _DELIMITERS = "\t;|, "
 _ERROR = re.compile(
     r"#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|ДЕЛ/0!|Н/Д|ИМЯ\?|ЧИСЛО!|ССЫЛКА!|ЗНАЧ!|##+)"
 )
-_LINE = re.compile(r"[^\r\n]*(?:\r{0,2}\n|\r)|[^\r\n]+")
 _POINT_ROW, _COMMA_ROW = re.compile(r"[-+0-9.eE\0 ]*"), re.compile(r"[-+0-9,eE\0 ]*")
-_SWALLOWED_ROW = re.compile(r"[\r\n][-+0-9., ]*[0-9][\t;|,][-+0-9. ]+[\t;|,]")
+_SWALLOWED_ROW = re.compile(r"\n[-+0-9., ]*[0-9][\t;|,][-+0-9. ]+[\t;|,]")
 
 
 def read_delimited(name: str, content: bytes) -> Book:
     text, doubt = decoded(content)
     # Old programs end a file with Ctrl-Z, or pad it.
     text = text.rstrip("\x1a\0").lstrip("\ufeff")
-    if re.search("[\0-\x08\x0e-\x1a]", text):
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if re.search("[\1-\x08\x0e-\x1a]|\0\0", text[: 1 << 16]):
         raise InputError(NOT_A_TABLE)
-    if declared := re.match(r'"?sep=([^\r\n"])"?[^\w\r\n]*(?:\r\n?|\n)', text, re.IGNORECASE):
+    if "\0" in text:
+        message = Text(
+            "line {line} holds a zero byte, so the file may be damaged; export it again",
+            line=text.count("\n", 0, text.index("\0")) + 1,
+        )
+        raise InputError(message)
+    if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
         text = text[declared.end() :]
     delimiter = declared[1] if declared else _delimiter(text)
     grid = Grid("", Budget())
-    decimal = settled_marks("\n".join(map("\n".join, _rows(name, text, delimiter))), delimiter)
+    decimal = settled_marks(_cell_by_line(name, text, delimiter), delimiter)
     columns = list[int]()
-    for row, fields in enumerate(_rows(name, text, delimiter), start=1):
+    for row, fields in _rows(name, text, delimiter):
         columns += range(len(columns) + 1, len(fields) + 1)
         if numbers := _numbers([*filter(None, fields)], decimal):
             grid.put_row(row, dict(zip(compress(columns, fields), numbers, strict=True)))
@@ -51,35 +59,40 @@ def read_delimited(name: str, content: bytes) -> Book:
 
 
 _OPEN_QUOTE = Text("a quotation mark here is not closed, and takes in the rows below; close or remove it")
+_TOO_LARGE = Text(
+    "the file has more than {rows} rows or {columns} columns, the limits of a sheet",
+    rows=limits.ROWS,
+    columns=limits.COLUMNS,
+)
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
-    lines = (line[0] for line in _LINE.finditer(text))
+    # StringIO would take four bytes for each character.
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8")
     trimmed = map(str.strip, lines) if delimiter == " " else lines
     return csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
 
 
-def _rows(name: str, text: str, delimiter: str) -> Iterator[list[str]]:
-    # An unclosed quotation mark would take in this last line too.
-    rows = _split(f"{text}\n\n", delimiter)
-    last = list[str]()
-    for row in count(1):
-        try:
-            fields = next(rows, None)
-        except csv.Error:
-            raise InputError(_OPEN_QUOTE, Place(name, "", row, 1)) from None
-        if fields is None:
-            break
-        if row > limits.ROWS + 2 or len(fields) > limits.COLUMNS:
-            message = Text(
-                "the file has more than {rows} rows or {columns} columns, the limits of a sheet",
-                rows=limits.ROWS,
-                columns=limits.COLUMNS,
-            )
-            raise InputError(message)
-        yield (last := fields)
-    if last:
-        raise InputError(_OPEN_QUOTE, Place(name, "", row - 1, len(last)))
+def _rows(name: str, text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    """The rows that are not empty, each with its number."""
+    row, fields = 0, list[str]()
+    try:
+        # An empty line comes last, unless an unclosed quotation mark takes it in.
+        for row, fields in enumerate(_split(f"{text}\n\n", delimiter), start=1):
+            if row > limits.ROWS + 2 or len(fields) > limits.COLUMNS:
+                raise InputError(_TOO_LARGE)
+            if fields:
+                yield row, fields
+    except csv.Error:
+        raise InputError(_OPEN_QUOTE, Place(name, "", row + 1, 1)) from None
+    if fields:
+        raise InputError(_OPEN_QUOTE, Place(name, "", row, len(fields)))
+
+
+def _cell_by_line(name: str, text: str, delimiter: str) -> str:
+    if delimiter == "," and '"' in text:
+        return "\n".join("\n".join(fields) for _, fields in _rows(name, text, delimiter))
+    return text.replace(delimiter, "\n").replace('"', "")
 
 
 def _delimiter(text: str) -> str:

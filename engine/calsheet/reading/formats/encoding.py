@@ -26,7 +26,11 @@ def decoded(content: bytes) -> tuple[str, Text | None]:
     try:
         return content.decode("utf-8"), None
     except UnicodeDecodeError:
-        return _from_code_page(content)
+        text = content.decode("utf-8", "replace")
+    # Text in a code page hardly ever makes valid sequences of UTF-8, so this is UTF-8 with stray bytes.
+    if 2 * text.count("\ufffd") <= len(text) - len(text.encode("ascii", "ignore")):
+        return text, _guessed("UTF-8")
+    return _from_code_page(content)
 
 
 def _from_code_page(content: bytes) -> tuple[str, Text | None]:
@@ -49,7 +53,11 @@ def _from_code_page(content: bytes) -> tuple[str, Text | None]:
     is_clear = max(cyrillic, western) > 2 * min(cyrillic, western)
     if "\ufffd" not in text and (is_clear or text == content.decode(other, "replace")):
         return text, None
-    return text, Text(
+    return text, _guessed(encoding)
+
+
+def _guessed(encoding: str) -> Text:
+    return Text(
         "the file does not say what encoding it has, and was read as {encoding}; if names or units look "
         "wrong, save it as CSV in UTF-8",
         encoding=encoding,

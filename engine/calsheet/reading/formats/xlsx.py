@@ -18,7 +18,7 @@ from calsheet.reading.formats.styles import Styles
 _TRUE = ("1", "true")
 _DIGITS = "0123456789"
 _ROW = re.compile(rb'\s*<row r="([0-9]+)"(?![^<>]*hidden="[1t])[^<>]*(?<!/)>')
-_NUMBER = re.compile(rb'<c r="([A-Z]{1,3})[0-9]+"(?: s="([0-9]+)")?(?: t="n")?><v>([-+.0-9eE]+)</v></c>')
+_NUMBER = re.compile(rb'<c r="([A-Z]{1,3})[0-9]++"(?: s="([0-9]+)")?+(?: t="n")?+><v>([^<&]++)</v></c>')
 
 
 def read_xlsx(archive: Archive, main: str, content: bytes) -> Book:
@@ -125,8 +125,9 @@ class _SheetReader:
 
         An empty row stands for each run of them, since the next row's number may be left implied.
         """
-        special = {str(style).encode() for style in self.styles.special} | (
-            {b""} if 0 in self.styles.special else set()
+        # A cell that names no style has the first.
+        special = {b"%d" % style for style in self.styles.special} | (
+            {None} if 0 in self.styles.special else set()
         )
         rest = b""
         for chunk in chunks:
@@ -146,16 +147,15 @@ class _SheetReader:
         yield rest
         yield from chunks
 
-    def _plain_row(self, piece: bytes, special: set[bytes]) -> int:
+    def _plain_row(self, piece: bytes, special: set[bytes | None]) -> int:
         """Take a row that holds nothing but numbers, and give its number; for any other row give 0."""
-        start, cells = _ROW.match(piece), _NUMBER.findall(piece)
-        if not (start and cells and piece.count(b"<") == 1 + 4 * len(cells)):
-            return 0
-        letters, styles, numbers = zip(*cells, strict=True)
-        if not special.isdisjoint(styles):
+        # What comes before the first cell, and then for each its letters, style, number and what follows it.
+        parts = _NUMBER.split(piece)
+        start = _ROW.fullmatch(parts[0])
+        if not start or any(parts[4::4]) or not special.isdisjoint(parts[2::4]):
             return 0
         row = int(start[1])
-        self.grid.put_row(row, dict(zip(map(_column, letters), map(float, numbers), strict=True)))
+        self.grid.put_row(row, dict(zip(map(_column, parts[1::4]), map(float, parts[3::4]), strict=True)))
         return row
 
     def _row(self, element: Element) -> None:
