@@ -128,8 +128,8 @@ def test_bare_table_is_found_on_a_sheet_with_an_everyday_name():
         (book(TABLE, Evaluation=[["y"], [10.5]]), "“Evaluation” was not read"),
         (book(TABLE, Effect=[["name", "u"], ["drift", 1]]), "“Effect” was not read"),
         (
-            book([["Settings"], ["method", "wls"], [], ["order", 2], [], *TABLE]),
-            "cell A4: “order” follows a gap",
+            book([["Settings"], ["method", "wls"], [], ["curvature", 2], [], *TABLE]),
+            "cell A4: “curvature” follows a gap",
         ),
     ],
 )

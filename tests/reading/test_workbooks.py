@@ -42,7 +42,7 @@ def oddities(workbook, data):
     sheet.write("B1", date(2026, 3, 14), workbook.add_format({"num_format": "dd.mm.yyyy"}))
     sheet.write_formula("C1", "=1/0", None, "#DIV/0!")
     sheet.write("D1", True)
-    sheet.write_formula("E1", '="a"&"b"', workbook.add_format({"num_format": "@"}), "ab")
+    sheet.write_formula("E1", '="a"&"b"', None, "")
     sheet.write_formula("F1", "=Data!B2*2", None, 6.6)
     sheet.write_rich_string("A2", "u(y)·10", workbook.add_format({"font_script": 1}), "3", ", V")
     sheet.write("B2", -1.25, workbook.add_format({"num_format": '0.00 "days"'}))

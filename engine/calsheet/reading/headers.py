@@ -28,7 +28,8 @@ _BRACKETED = (
 _COVERAGE = re.compile(r"[,;]?\s*(?:при\s|with\s|at\s)?\b[kк]\s*=\s*([1-9](?:[.,][0-9]+)?)[,;]?")
 _FORMULA = re.compile(r"(?<![^\W_])(?:[xyху]{1,2}(?:_?i|ᵢ)?(?![^\W_])|u\s*[(_])")
 _UNCERTAINTY = re.compile(
-    r"^[23]?(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$|^(?:u|σ|cov|sd|std)[ (_]"
+    r"^[23]?(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$"
+    r"|^(?:u|σ|cov|sd|std)[ (_]"
     r"|^(?:u(?:[abc]|rel)[xy]?|d[xy]|[xy](?:err|unc|sd|std)|sem)$|±|\+/-|\b(?:unc|err|errors?)\b"
     r"|uncert|std.?dev|standard dev|sigma|varianc|correlat"
     r"|неопредел|погрешн|^ско|^нсп|ковариац|корреляц|дисперс"
