@@ -85,6 +85,9 @@ def outcomes(tmp_path_factory):
                 for row in range(8, 100_002)
             )
         ),
+        "wordy.csv": lines(
+            [[*TABLE[0], None, "note"], *([i, i, 1, None, f"run {i} (ok)"] for i in range(20_000))]
+        ).encode(),
         "packed.xlsx": with_rows(b" " * 20_000_000),
         "nested.xlsx": NESTED,
         "entities.xlsx": ENTITIES,
@@ -112,6 +115,10 @@ def test_stray_cell_in_the_far_corner_changes_nothing(outcomes, kind):
 @pytest.mark.parametrize("kind", ["xlsx", "csv"])
 def test_100_000_points_are_read(outcomes, kind):
     assert outcomes[f"long.{kind}"] == "100000 points, 0 warnings"
+
+
+def test_column_of_remarks_costs_little(outcomes):
+    assert outcomes["wordy.csv"] == "20000 points, 0 warnings"
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, NamedTuple, TypeAlias
@@ -10,6 +11,7 @@ from weakref import WeakKeyDictionary
 
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
+from calsheet.reading import limits
 from calsheet.reading.cells import Book, Cell, Rows, Sheet, Value, is_entry
 from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty
 from calsheet.reading.terms import Term, normal
@@ -140,7 +142,8 @@ def named(text: str, term: Term) -> Heading | None:
     """The heading, if a sheet's name or a title names the block. That of a matrix may have a unit."""
     if term not in _MATRICES:
         return Heading(text) if term.matches(text) else None
-    heading = heading_under(text, term)
+    # The name of a matrix is its symbol, which ends within three letters.
+    heading = None if re.match(r"[^\W\d_]{4}", text) else heading_under(text, term)
     return heading if heading and (heading.is_certain or term.matches(text)) else None
 
 
@@ -150,21 +153,21 @@ _KNOWN_TITLES = WeakKeyDictionary[Sheet, list[_Title]]()
 def _titles(sheet: Sheet, term: Term | None = None) -> list[_Title]:
     """Cells that name a block and have nothing beside them, which tells a title from a header."""
     if sheet not in _KNOWN_TITLES:
-        _KNOWN_TITLES[sheet] = [title for known in BLOCKS for title in _titled(sheet, known)]
+        _KNOWN_TITLES[sheet] = _titled(sheet, BLOCKS)
     is_new = term is not None and all(term.keys != known.keys for known in BLOCKS)
-    return _KNOWN_TITLES[sheet] + (_titled(sheet, term) if term and is_new else [])
+    return _KNOWN_TITLES[sheet] + (_titled(sheet, [term]) if term and is_new else [])
 
 
-def _titled(sheet: Sheet, term: Term) -> list[_Title]:
-    found = []
+def _titled(sheet: Sheet, terms: Sequence[Term]) -> list[_Title]:
+    found, beginnings = list[_Title](), tuple(key for term in terms for key in term.keys)
     for row, column in sheet.lone_texts:
         text = sheet.words[row][column]
-        if term in _MATRICES and text[0] not in "UVRBuvrb":
-            continue
-        if (heading := named(text, term)) and _stands_as_title(sheet, _Title(row, column, term, heading)):
-            found.append(_Title(row, column, term, heading))
-            if len(found) > 8:
-                break  # two are an error already
+        for term in terms if normal(text).startswith(beginnings) else ():
+            if (heading := named(text, term)) and _stands_as_title(sheet, _Title(row, column, term, heading)):
+                found.append(_Title(row, column, term, heading))
+        if len(found) > limits.TABLES:
+            message = Text("there are more than {limit} tables here; join them", limit=limits.TABLES)
+            raise InputError(message, sheet.place(row, column))
     return found
 
 

@@ -142,7 +142,7 @@ class Body:
         """Only the ``last`` rows are tried against the sums, to keep the work linear."""
         near = range(self.columns[0] - 2, self.columns[-1] + 2)
         for at, text in self.block.words[row].items():
-            word = normal(text).rstrip("=")
+            word = normal(text).rstrip("=") if len(text) < 16 else ""
             is_total = bool(_TOTAL.fullmatch(word))
             if at not in near or not (is_total or _STATISTIC.fullmatch(word)):
                 continue

@@ -140,10 +140,7 @@ class Column:
     @cached_property
     def _typed(self) -> tuple[Array, NDArray[np.bool_]]:
         """The numbers as they stand, and which of them have a per cent sign."""
-        if self.heading.doubt and self.heading.is_unclear:
-            raise self.head.error(self.heading.doubt)
-        if self.heading.doubt:
-            self.warnings.append(self.place().says(self.heading.doubt))
+        self.warnings.extend(self.heading.doubts(self.head.place))
         cells = self.block.sheet.rows
         values = [cells[row].get(self.at) for row in self.rows]
         per_cent = np.zeros(len(values), dtype=np.bool_)
@@ -198,6 +195,7 @@ class Columns:
         for at, header in self.headers.items():
             if (heading := heading_under(header, term) or heading_under(header, alias)) and self._filled(at):
                 found.append(self._take(at, heading, self.units.get(term.name, "")))
+                self.warnings += heading.doubts(found[-1].place())
         return found
 
     def require(self, term: Term) -> Column:

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from calsheet.errors import InputError, Place
 from calsheet.language import Text
 from calsheet.reading.numbers import plain_signs
 from calsheet.reading.terms import Term, normal
@@ -54,6 +55,12 @@ class Heading(NamedTuple):
     def is_certain(self) -> bool:
         """Whether what follows the name is surely a unit or a scale, and not part of the name."""
         return bool(self.power or self.is_unclear or self.coverage_factor or is_known(self.unit))
+
+    def doubts(self, place: Place) -> list[Text]:
+        """The warning, if there is one. An unclear heading raises its error."""
+        if self.doubt and self.is_unclear:
+            raise InputError(self.doubt, place)
+        return [place.says(self.doubt)] if self.doubt else []
 
 
 @lru_cache(maxsize=4096)
@@ -122,6 +129,8 @@ def _splits(text: str) -> Iterator[tuple[str, str]]:
 def measure(text: str) -> Heading:
     """A unit with any power of ten in it, such as ``10⁻³ V``, as a heading without a name."""
     text = text.strip()
+    if len(text) > _LONGEST:
+        return Heading("", text)
     if re.fullmatch(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)", text):
         text = text[1:-1].strip()
     if not (match := _SCALE_FIRST.fullmatch(text) or _SCALE_LAST.fullmatch(text)):
@@ -158,7 +167,7 @@ def _either_way(text: str) -> Text:
 
 def heading_under(header: object, term: Term) -> Heading | None:
     """The header taken as this term, if it can be."""
-    if not isinstance(header, str):
+    if not (isinstance(header, str) and term.begins(header)):
         return None
     ways = headings(header)
     if term.matches(header):
@@ -181,7 +190,7 @@ def own_heading(header: str) -> Heading:
 
 def numbered_heading(header: str, letter: str) -> tuple[int, Heading] | None:
     """The number and heading of ``y1``, ``y2``, ... for the letter ``y``."""
-    for way in headings(header):
+    for way in headings(header) if normal(header).startswith(letter) else ():
         match = re.fullmatch(rf"{letter}([0-9]{{1,6}})", normal(way.name))
         if match and not POWER_OF_TEN.search(way.name) and "," not in way.name:
             return int(match[1]), way

@@ -25,6 +25,7 @@ from calsheet.reading.vocabulary import (
     CORRELATIONS,
     DATA,
     MATRICES,
+    MODEL,
     SETTINGS,
     X,
     Y,
@@ -142,6 +143,12 @@ class Job:
         for table in self._tables:
             found += [*table.warnings, *table.unused()]
             regions.append(oversights.Region(table.block.sheet, table.rows, table.used))
+        # These two are read cell by cell, and all of them counts.
+        for block in (find_block(self.book, term) for term in (MODEL, CORRELATIONS) if term in self._asked):
+            if block:
+                regions.append(
+                    oversights.Region(block.sheet, block.cells, set[int]().union(*block.cells.values()))
+                )
         for region in regions:
             found += [*oversights.hidden(region), *oversights.stale(self.book, region)]
         found += oversights.unread_blocks(self.book, self._asked, regions)

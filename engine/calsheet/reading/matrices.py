@@ -190,9 +190,7 @@ def _heading(block: Block, rows: list[int], columns: list[int], warnings: list[T
     if len(powers) > 1 or len(units) > 1:
         raise InputError(Text("the matrix is given two units or powers of ten; keep one"), found[-1][1])
     for heading, place in found:
-        if heading.doubt and heading.is_unclear:
-            raise InputError(heading.doubt, place)
-        warnings += [place.says(heading.doubt)] if heading.doubt else []
+        warnings += heading.doubts(place)
     return Heading("", "".join(units), sum(powers))
 
 

@@ -10,13 +10,12 @@ from typing import NamedTuple
 
 from calsheet.errors import InputError
 from calsheet.language import Text
+from calsheet.reading import limits
 from calsheet.reading.blocks import Block
 from calsheet.reading.body import Body
 from calsheet.reading.cells import is_entry
 from calsheet.reading.columns import Columns
 from calsheet.reading.header_rows import Head, heads_a_row, read_head, runs
-
-_MOST_TABLES = 100
 
 
 class _Found(NamedTuple):
@@ -65,8 +64,8 @@ def _upright(
             head = read_head(block, row, is_key)
             if beside := list(_side_by_side(block, head, is_header, is_key)):
                 found, last = found + beside, head.last
-            if len(found) > _MOST_TABLES:
-                message = Text("there are more than {limit} tables here; join them", limit=_MOST_TABLES)
+            if len(found) > limits.TABLES:
+                message = Text("there are more than {limit} tables here; join them", limit=limits.TABLES)
                 raise InputError(message, block.sheet.place(row, min(texts)))
     rows = list(block.cells)
     tables = []
@@ -91,7 +90,7 @@ def _side_by_side(
     cores = [group for group in groups if is_header([head.names[at] for at in group])]
     if not cores and is_header([*head.names.values()]):
         cores = [[at for group in groups if any(is_key(head.names[at]) for at in group) for at in group]]
-    for index, core in enumerate(cores[: _MOST_TABLES + 1]):
+    for index, core in enumerate(cores[: limits.TABLES + 1]):
         left = core[0] if index else 0
         right = cores[index + 1][0] if index + 1 < len(cores) else max(head.names) + 1
         yield _Found(

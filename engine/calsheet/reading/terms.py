@@ -39,6 +39,10 @@ class Term:
     def matches(self, value: object) -> bool:
         return isinstance(value, str) and normal(value) in self.keys
 
+    def begins(self, text: str) -> bool:
+        """A quick first test, for sheets with a great many texts."""
+        return normal(text).startswith(tuple(self.keys))
+
     def spelled(self, language: Language) -> str:
         return self.russian if language.code == "ru" else self.name
 
