@@ -15,9 +15,6 @@ from calsheet.tables.functions import dot, sqrt
 # An entry from its row and column, which may be whole numbers or, for all entries at once, grids of them.
 Rule: TypeAlias = Callable[[Any, Any], Expression]
 
-# Rows whose weights differ by more than this must be reflected heaviest first, or the light ones lose digits.
-_STIFF = 1e4
-
 
 def written(notation: str, formula: Expression) -> Expression:
     """The formula, printed in a shorter notation."""
@@ -81,18 +78,23 @@ def _length_entry(F: Step, _: Step, i: int) -> Expression:
 
 
 def triangular_factor(columns: Sequence[Step], right: Step) -> Expression:
-    """R of the factorization Q R of the columns, by Householder's reflections, with Qᵀ right beside it."""
+    """R of the factorization Q R of the columns, with Qᵀ right beside it."""
     both = (*columns, right)
-    return Entrywise(_reflected, "Qᵀ\u2009[f, h]", both, partial(_factor_entry, both))
+    return Entrywise(_orthogonalized, "Qᵀ\u2009[f, h]", both, partial(_factor_entry, both))
 
 
-def _reflected(*columns: Array) -> Array:
-    rows = np.array(columns)
-    weights = np.abs(rows[:-1]).max(axis=0)
-    if weights.max() > _STIFF * weights.min():
-        rows = rows[:, np.argsort(-weights)]
-    R = np.linalg.qr(rows.T, mode="r")[: len(columns) - 1]
-    return np.asarray(R * np.copysign(1, np.diag(R))[:, None] + 0.0)
+def _orthogonalized(*columns: Array) -> Array:
+    """Modified Gram-Schmidt. For least squares it is as stable as Householder's method, and it does not need
+    the heaviest rows first. On a few long columns it is also quicker than LAPACK.
+    """
+    rest, size = np.array(columns), len(columns) - 1
+    R, part = np.zeros((size, size + 1)), np.empty(rest.shape[1])
+    for i, column in enumerate(rest[:size]):
+        products = rest[i:] @ column
+        R[i, i:] = products / np.sqrt(products[0])
+        for other, share in zip(rest[i + 1 :], products[1:] / products[0], strict=True):
+            other -= np.multiply(column, share, out=part)
+    return R
 
 
 def _factor_entry(columns: tuple[Step, ...], R: Step, i: int, j: int) -> Expression:

@@ -1,14 +1,14 @@
 """7.2 to 7.4 and A.2: the steps of a Chebyshev series on its interval, and of a reference function."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder
 
 from calsheet.arrays import Array
 from calsheet.language import Symbol
-from calsheet.methods.polynomial.algebra import added, combination, written
+from calsheet.methods.polynomial.algebra import added, written
 from calsheet.tables import Entrywise, Expression, Function, Step, column, given
 from calsheet.tables.expression import Constant
 
@@ -19,11 +19,11 @@ _one = Function(np.ones_like, "1", "(1+0*(#0))")
 
 
 def normalized(x: Step, less: Step | None = None) -> Expression:
-    """(5) at x, or at x − less. The differences come first, so that data far from zero keep their digits."""
-    above = (x - x_min) - (x_max - x)
+    """(5) at x, or at x − less. x − x_min comes first, so that data far from zero keep their digits."""
+    above = x - x_min if less is None else x - x_min - less
     at = x.symbol if less is None else f"({x.symbol} − {less.symbol})"
     notation = f"\\frac{{2\u2009{at} − x_min − x_max}}{{x_max − x_min}}"
-    return written(notation, (above if less is None else above - 2 * less) / (x_max - x_min))
+    return written(notation, above / ((x_max - x_min) / 2) - 1)
 
 
 def basis(t: Step, degree: int) -> list[Step]:
@@ -46,17 +46,23 @@ def degree_labels(degree: int) -> tuple[Symbol, ...]:
 
 def series(a: Step, T: Sequence[Step]) -> Expression:
     """(9)"""
-    return written(f"Σ\u2009{a.symbol}\u2009T_r", combination(a, T))
+    terms = [a[r] * T[r] for r in range(1, len(T))]
+    return written(f"Σ\u2009{a.symbol}\u2009T_r", added([a[0], *terms]) if terms else a[0] * T[0])
 
 
 def derivative(a: Step, degree: int) -> Expression:
     """The coefficients of the derivative by t: (A.2) with b₀ halved, and a last one of zero."""
     notation = "b_{r+2} + 2\u2009(r + 1)\u2009" + a.symbol.replace("_r", "_{r+1}") + "; b_0 \\text{ ÷ 2}"
-    return Entrywise(_derived, notation, (a,), partial(_derived_entry, a, degree))
+    return Entrywise(derived, notation, (a,), partial(_derived_entry, a, degree))
 
 
-def _derived(a: Array) -> Array:
-    return np.append(chebder(a), 0.0)[: len(a)]
+def derived(a: Array) -> Array:
+    return _differentiation(len(a)) @ a
+
+
+@cache
+def _differentiation(size: int) -> Array:
+    return np.vstack([chebder(np.eye(size)), np.zeros(size)])[:size]
 
 
 def _derived_entry(a: Step, degree: int, _: Step, r: int) -> Expression:
@@ -66,7 +72,7 @@ def _derived_entry(a: Step, degree: int, _: Step, r: int) -> Expression:
 
 def slope(b: Step, T: Sequence[Step]) -> Expression:
     """(44): the derivative by x, from the coefficients of that by t."""
-    return 2 * series(b, T[:-1] or T) / (x_max - x_min)
+    return 2 / (x_max - x_min) * series(b, T[:-1] or T)
 
 
 def clenshaw(a: Step, t: Step, degree: int) -> tuple[list[Step], Expression]:
@@ -83,11 +89,11 @@ def clenshaw(a: Step, t: Step, degree: int) -> tuple[list[Step], Expression]:
     return b, (b[-1] - b[-3] + a_0 if degree > 1 else b[-1] + a_0) / 2
 
 
-def reference(powers: Sequence[float], x: Expression, *, derived: bool = False) -> Expression:
+def reference(powers: Sequence[float], x: Expression, *, derivative: bool = False) -> Expression:
     """The reference function at x, or its derivative, by Horner's scheme (Table 1)."""
-    if derived:
+    if derivative:
         powers = [r * c for r, c in enumerate(powers)][1:] or [0.0]
     value: Expression = Constant(powers[-1])
     for c in reversed(powers[:-1]):
         value = value * x + c
-    return written("f′_ref" if derived else "f_ref", value)
+    return written("f′_ref" if derivative else "f_ref", value)

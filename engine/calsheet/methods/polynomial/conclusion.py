@@ -113,8 +113,10 @@ class Steps:
 
 def _expansion(degree: int, s: float, o: float) -> Array:
     """Column j holds the coefficients of (s x + o)ʲ."""
-    r, j = np.ogrid[: degree + 1, : degree + 1]
-    return np.asarray(np.vectorize(math.comb)(j, r) * s ** (r * 1.0) * o ** np.maximum(j - r, 0.0) + 0.0)
+    powers = range(degree + 1)
+    return np.array(
+        [[math.comb(j, r) * s**r * o ** (j - r) if r <= j else 0.0 for j in powers] for r in powers]
+    )
 
 
 def _expansion_entry(_: Step, r: int, j: int) -> Expression:

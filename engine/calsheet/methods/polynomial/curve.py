@@ -9,13 +9,14 @@ import numpy as np
 from numpy.polynomial import chebyshev, polynomial
 
 from calsheet.arrays import Array
+from calsheet.methods.polynomial.chebyshev import derived
 from calsheet.methods.polynomial.monotonicity import Pieces, pieces
 
 
 def normalized(x: Array, interval: tuple[float, float]) -> Array:
     """(5)"""
     low, high = interval
-    return ((x - low) - (high - x)) / (high - low)
+    return (x - low) / ((high - low) / 2) - 1
 
 
 def normalized_powers(powers: tuple[float, ...], interval: tuple[float, float]) -> Array:
@@ -54,7 +55,7 @@ class Curve:
     def pieces(self, reach: tuple[float, float], *, quotient: bool = False) -> Pieces:
         """The monotonic runs of the value, or of the quotient, between two values of x."""
         low, high = normalized(np.array(reach), self.interval)
-        slope = np.asarray(chebyshev.chebder(self.total), dtype=np.float64)
+        slope = derived(self.total)
         if not quotient:
             return pieces(self.value, slope, low, high)
         half = (self.interval[1] - self.interval[0]) / 2

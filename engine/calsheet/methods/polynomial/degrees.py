@@ -156,7 +156,8 @@ class Survey:
         dof = problem.points.m - family.directions.shape[1]
         doubtful = best is None or best.chi2.value > dof + 4 * math.sqrt(2 * dof)
         # Where the uncertainties of x are small beside the range, the problem is all but linear.
-        curved = problem.points.u_x.max() > 1e-3 * np.ptp(problem.points.range) or best is None
+        low, high = problem.points.range
+        curved = best is None or problem.points.u_x.max() > 1e-3 * (high - low)
         if doubtful and curved and degree > 1 and isinstance(lower := self._attempt(degree - 1), Candidate):
             found.append(self._from(family, [*lower.a, 0.0]))
             best = _least(found)

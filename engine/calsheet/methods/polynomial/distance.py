@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +14,14 @@ from calsheet.methods.polynomial import linear
 from calsheet.methods.polynomial.chebyshev import degree_labels
 from calsheet.methods.polynomial.constraints import Family
 from calsheet.methods.polynomial.gauss_newton import Iteration, a_start, alpha, d_start, iteration_of
+from calsheet.methods.polynomial.guard import Guard
 from calsheet.methods.polynomial.least_squares import Model, Z, kappa
 from calsheet.methods.polynomial.problem import Problem, Solution, check_freedom, kappa_for, rounding_of
 from calsheet.tables import Layout, Shape, Step, Table, Working, given
 from calsheet.tables.expression import Value
 
-_MOST_HALVINGS = 30
+# Corrections that shrink this quickly need no guard, and after a negligible one next to nothing is left.
+_BRISK, _NEGLIGIBLE = 1e-2, 1e-6
 # Of more iterations than this, only the last is set out in full.
 _MOST_SHOWN = 25
 
@@ -31,24 +32,6 @@ _HISTORY = Layout(
     columns=tuple(given(symbol, Shape.COLUMN) for symbol in ("χ²_obs", "Δ", "α")),
 )
 _ABRIDGED = Text("Only the last of these iterations is set out in full.")
-
-
-class _Residuals(NamedTuple):
-    """The residuals (d, e) = U v of an iterate, with v, so that χ² = v·(d, e) needs no inverse of U."""
-
-    d: Array
-    e: Array
-    v_x: Array
-    v_y: Array
-
-    def towards(self, other: _Residuals, length: float) -> _Residuals:
-        if length == 1:
-            return other
-        return _Residuals(*(own + length * (new - own) for own, new in zip(self, other, strict=True)))
-
-    def merit(self, misfit: Array, penalty: Array) -> float:
-        """χ², and a penalty on what the residuals leave unexplained of y − p(ξ). A short step lowers it."""
-        return float(self.v_x @ self.d + self.v_y @ self.e + 2 * penalty @ np.abs(misfit - self.e))
 
 
 def solve(problem: Problem, family: Family, start: Array | None = None, spare: int = 0) -> Solution:
@@ -62,7 +45,7 @@ def solve(problem: Problem, family: Family, start: Array | None = None, spare: i
         check_freedom(Working(fixed | begun)[iteration_of(model).weighting.V])
     steps = iteration_of(model)
     try:
-        workings, history, found = _iterate(problem, steps, fixed, begun, spare)
+        workings, history = _iterate(problem, steps, fixed, begun, spare)
     except (np.linalg.LinAlgError, ValueError):  # SciPy refuses a matrix that is not finite
         raise ConvergenceError(BROKE_DOWN) from None
 
@@ -82,9 +65,9 @@ def solve(problem: Problem, family: Family, start: Array | None = None, spare: i
         a=last.at(steps.a),
         R=last.at(steps.fit.R),
         chi2=last.at(steps.fit.chi2),
-        d=found.d,
-        e=found.e,
-        rounding=rounding_of(last[steps.fit.R], problem.points.y),
+        d=last.at(steps.d),
+        e=last.at(steps.e),
+        rounding=rounding_of(last[steps.fit.R], np.abs(problem.points.y).max()),
         kappa=fixed.get(kappa, 0.0),
         Z=first.Z,
         start=start,
@@ -104,42 +87,42 @@ def _nearest(a: Array, family: Family) -> Array:
 
 def _iterate(
     problem: Problem, steps: Iteration, fixed: dict[Step, Value], begun: dict[Step, Value], spare: int
-) -> tuple[list[Working], list[tuple[float, float, float]], _Residuals]:
-    """The working of each iteration, its χ², size and step length, and the last residuals."""
-    y, zeros = problem.points.y, np.zeros(problem.points.m)
-    grain = 16 * np.spacing(np.abs(y).max())
-    held, penalty = _Residuals(zeros, zeros, zeros, zeros), zeros
-    convergence, left = Convergence(problem.most_iterations), -1
-    workings, history = [], []
+) -> tuple[list[Working], list[tuple[float, float, float]]]:
+    """The working of each iteration, and its χ², size and step length."""
+    y, largest = problem.points.y, np.abs(problem.points.y).max()
+    guard, convergence, left = Guard(steps, y), Convergence(problem.most_iterations), -1
+    workings, history, sizes = [], [], convergence.sizes
     bound = fixed | begun | {alpha: 1.0}
     working = Working(bound)
     while left:
-        chi2, size, lam = working[steps.fit.chi2], working[steps.size], working[steps.lam]
-        R, d = working[steps.fit.R], working[d_start] + working[steps.delta_d]
-        aim = _Residuals(d, working[steps.e], -working[steps.q] * lam, lam)
-        scale = uncertainty_scale(chi2, len(y) - len(R), problem.scale_known)
+        chi2, size, R = working[steps.fit.chi2], working[steps.size], working[steps.fit.R]
+        relative = size / uncertainty_scale(chi2, len(y) - len(R), problem.scale_known)
+        # The corrections to a and to d take turns, so each is compared with the last but one.
+        brisk = len(sizes) > 1 and relative < min(_BRISK * sizes[-2], 1.0)
+        settled = (brisk and relative < _NEGLIGIBLE) or size <= rounding_of(R, largest) < np.inf
         if left > 0:
             left -= 1
-        elif convergence.reached(0.0 if size <= rounding_of(R, y) < np.inf else size / scale):
+        elif convergence.reached(0.0 if settled else relative):
             left = spare
 
-        # The step is halved until it lowers the merit, to within what rounding leaves of that.
-        penalty = np.maximum(np.abs(lam), (penalty + np.abs(lam)) / 2)
-        before = held.merit(y - working[steps.p], penalty)
-        allowed = before * (1 + 1e-14) + 2 * grain * penalty.sum()
-        for halvings in range(_MOST_HALVINGS + 1):
-            length = bound[alpha] = 0.5**halvings
-            following = fixed | {a_start: working.at(steps.a), d_start: working.at(steps.d), alpha: 1.0}
-            after = Working(following)
-            if left >= 0 or held.towards(aim, length).merit(y - after[steps.p], penalty) <= allowed:
-                break
-            if halvings < _MOST_HALVINGS:
-                working.keep(steps.fit.R, steps.fit.solution, steps.fit.chi2, steps.delta_d, steps.size)
-        working.keep(steps.fit.R, steps.fit.solution, steps.fit.chi2, steps.size, steps.a, steps.d)
+        following = fixed | {a_start: working.at(steps.a), d_start: working.at(steps.d), alpha: 1.0}
+        after = Working(following)
+        kept = (steps.fit.R, steps.fit.solution, steps.fit.chi2, steps.size)
+        if brisk or left >= 0:
+            guard.skip(working)
+        else:
+            for length in guard.lengths(working):
+                if length < 1:
+                    bound[alpha], after = length, Working(following)
+                    working.keep(*kept, steps.delta_d)
+                if guard.accepts(length, after):
+                    break
+        if left:
+            working.keep(*kept, steps.a, steps.d)
         workings.append(working)
-        history.append((chi2, size, length))
-        held, working, bound = held.towards(aim, length), after, following
-    return workings, history, held
+        history.append((chi2, size, bound[alpha]))
+        working, bound = after, following
+    return workings, history
 
 
 def _tables(steps: Iteration, model: Model, working: Working, number: int) -> list[Table]:

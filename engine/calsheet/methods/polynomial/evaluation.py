@@ -54,7 +54,9 @@ class Use:
 
         self.T = T = chebyshev.basis(t, degree)  # (46)
         derived = chebyshev.slope(b, T)
-        q = column("q", derived + chebyshev.reference(reference, X, derived=True) if reference else derived)
+        q = column(
+            "q", derived + chebyshev.reference(reference, X, derivative=True) if reference else derived
+        )
         self.s = s = [
             column(f"s_{j}", written(f"Σ\u2009F_{{r,{j}}}\u2009T_r", combination(F, T, j - 1)))
             for j in range(1, free + 1)

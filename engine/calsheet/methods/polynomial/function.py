@@ -7,7 +7,6 @@ from functools import cached_property
 from typing import Literal
 
 import numpy as np
-from numpy.polynomial.chebyshev import chebder
 from numpy.typing import ArrayLike
 
 from calsheet.arrays import Array
@@ -16,7 +15,7 @@ from calsheet.language import Symbol, Text
 from calsheet.methods.estimates import Estimates, Json
 from calsheet.methods.function import CalibrationFunction, Evaluation, checked_readings
 from calsheet.methods.polynomial import evaluation as steps
-from calsheet.methods.polynomial.chebyshev import x_max, x_min
+from calsheet.methods.polynomial.chebyshev import derived, x_max, x_min
 from calsheet.methods.polynomial.curve import Curve, normalized
 from calsheet.methods.polynomial.monotonicity import Pieces, solved
 from calsheet.methods.polynomial.variables import Variables
@@ -68,7 +67,7 @@ class PolynomialFunction(CalibrationFunction):
         use = steps.use(kind, self.factor.shape, self.curve.reference, self.variables)
         name, a = use.reading.symbol, self.curve.a
         self.variables.check(name, readings, u > 0)
-        sources = self.sources or (a, np.append(chebder(a), 0.0), self.factor, *self.curve.interval)
+        sources = self.sources or (a, derived(a), self.factor, *self.curve.interval)
         bound = dict(zip((steps.a, steps.b, steps.F, x_min, x_max), sources, strict=True))
         root = {} if use.forward else {use.root: self._roots(name, readings)}
         working = Working({**bound, **root, use.reading: readings, use.u_reading: u})

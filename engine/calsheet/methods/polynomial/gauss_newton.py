@@ -30,7 +30,7 @@ class Iteration:
         value, slope = chebyshev.series(a_start, design.T), chebyshev.slope(b, design.T)
         if model.reference:
             value += chebyshev.reference(model.reference, x - d_start)
-            slope += chebyshev.reference(model.reference, x - d_start, derived=True)
+            slope += chebyshev.reference(model.reference, x - d_start, derivative=True)
         self.p = p = column("p_i", value)
         self.q = q = column("q_i", slope)
         z = column("z_i", y - p - q * d_start)
@@ -42,16 +42,19 @@ class Iteration:
         products: list[Step] = []
         if known.size:
             self.lam = column("λ_i", algebra.transposed_substitution(weighting.factor, fit.r, known.size))
-            q_lam = term(q * self.lam)
+            self.q_lam = q_lam = term(q * self.lam)
             products = [q_lam, column("g_i", times(U_x, q_lam))]
             products += [term(times(U_xy, self.lam))] if known.xy else []
             d_full = products[2] - products[1] if known.xy else -products[1]
         else:
             self.lam = column("λ_i", weighting.factor * fit.r)
-            d_full = (cov_xy - q * u_x**2) * self.lam if known.xy else -(q * u_x**2 * self.lam)
-        self.delta_d = delta_d = column("δd_i", d_full - d_start)
+            self.q_lam = q_lam = term(q * self.lam)
+            d_full = cov_xy * self.lam - u_x**2 * q_lam if known.xy else -(u_x**2 * q_lam)
+        self.d_full = term(d_full)
+        self.delta_d = delta_d = column("δd_i", self.d_full - d_start)
         self.d = column("d_i", d_start + alpha * delta_d)
-        self.e = column("e_i", z - combination(fit.solution, design.free) + q * (d_start + delta_d))
+        gap = z - combination(fit.solution, design.free) if known.size else fit.r / weighting.factor
+        self.e = column("e_i", gap + q * self.d_full)
 
         delta_a = column("δa_r", times(Z, fit.solution)) if model.constrained else fit.solution
         self.a = column("a_r", a_start + alpha * delta_a)

@@ -105,7 +105,6 @@ def solve(problem: Problem, family: Family, *, start: bool = False) -> Solution:
         *([Table(steps.free, working, labels=free_labels(model.free))] if steps.free else []),
         Table(steps.coefficients, working, labels=labels),
     ]
-    e = np.zeros(0) if start else working.array(steps.e)
     working.keep(steps.a, steps.fit.R, steps.fit.solution, *([] if start else [steps.fit.chi2]))
     return Solution(
         family,
@@ -113,9 +112,8 @@ def solve(problem: Problem, family: Family, *, start: bool = False) -> Solution:
         a=working.at(steps.a),
         R=working.at(steps.fit.R),
         chi2=working.at(steps.fit.chi2),
-        d=np.zeros(m),
-        e=e,
-        rounding=rounding_of(R, problem.points.y),
+        e=working.at(steps.e),
+        rounding=rounding_of(R, np.abs(problem.points.y).max()),
         kappa=bound.get(kappa, 0.0),
         Z=bound.get(Z),
     )

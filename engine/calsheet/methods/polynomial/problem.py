@@ -50,9 +50,9 @@ class Solution:
     a: Quantity
     R: Quantity
     chi2: Quantity
-    d: Array
-    e: Array
+    e: Quantity
     rounding: float
+    d: Quantity | None = None
     kappa: float = 0.0
     Z: Quantity | None = None
     start: Array | None = None
@@ -87,6 +87,6 @@ def check_rank(R: Array, degree: int) -> None:
         raise ArgumentError(message, "degree")
 
 
-def rounding_of(R: Array, y: Array) -> float:
+def rounding_of(R: Array, largest_y: float) -> float:
     """The length of the weighted residuals that rounding alone can leave."""
-    return float(8 * _EPSILON * np.abs(y).max() * np.linalg.norm(R[:, :-1]))
+    return float(8 * _EPSILON * largest_y * np.linalg.norm(R[:, :-1]))

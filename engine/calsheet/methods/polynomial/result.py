@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numpy.polynomial.chebyshev import poly2cheb
+from numpy.polynomial.chebyshev import chebval, poly2cheb
 from numpy.polynomial.polynomial import polyval
 
 from calsheet.arrays import Array
@@ -93,8 +93,8 @@ class PolynomialResult(Result):
         solution, points, m = self.choice.candidate.solution, self.points, self.points.m
         found = {}
         for name, residuals, u, part in (
-            ("x", solution.d, points.u_x, slice(0, m)),
-            ("y", solution.e, points.u_y, slice(m, None)),
+            ("x", solution.d.value if solution.d else np.zeros(m), points.u_x, slice(0, m)),
+            ("y", solution.e.value, points.u_y, slice(m, None)),
         ):
             if points.U is not None and is_definite(V := points.U[part, part]):
                 found[name] = np.linalg.solve(np.linalg.cholesky(V), residuals)  # 7.5.5
@@ -110,10 +110,11 @@ class PolynomialResult(Result):
         if self.monomial is None:
             return False
         x = np.linspace(*self.points.range, 33)
-        t = normalized(x, self.interval)
-        u = np.linalg.norm(np.polynomial.chebyshev.chebval(t, self.function.factor), axis=0)
-        lost = 1e-15 * polyval(np.abs(x), np.abs(self.monomial.values))
-        return bool(lost.max() <= max(0.01 * float(np.median(u)), 1e-12 * np.abs(self.points.y).max()))
+        lost = 1e-15 * polyval(np.abs(x).max(), np.abs(self.monomial.values))
+        if lost <= 1e-12 * np.abs(self.points.y).max():
+            return True
+        u = np.linalg.norm(chebval(normalized(x, self.interval), self.function.factor), axis=0)
+        return bool(lost <= 0.01 * np.median(u))
 
     def doubts(self) -> list[Text]:
         """What the numbers themselves give reason to warn of."""
