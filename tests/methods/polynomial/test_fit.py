@@ -159,7 +159,7 @@ def test_an_unknown_scale_multiplies_the_covariance_by_the_reduced_chi_squared()
     scaled = fit_polynomial(x, y, degree=3, u_x=0.2, u_y=0.5, scale="unknown")
     assert_same(scaled.parameters, known.parameters.values, known.parameters.covariance * known.chi2 / 6)
     assert (scaled.validation, scaled.parameters.dof) == (None, 6)
-    assert scaled.points.u_x == pytest.approx(0.2 * scaled.sigma)
+    assert sum(r @ r for r in scaled.weighted_residuals.values()) == pytest.approx(6)
 
 
 def test_a_method_that_ignores_uncertainties_says_so():
@@ -209,6 +209,10 @@ def test_a_result_survives_pickling(name):
         ({"u_y": [1, 1, 0, 1, 1]}, r"^u_y\[2\]: this point has no uncertainty"),
         ({"start": (1, 2)}, "^start: start values need a fixed degree"),
         ({"u_y": None, "U_y": np.ones((5, 5)), "degree": 2}, "no freedom to depart"),
+        (
+            {"u_y": None, "u_x": 0.1, "constraints": "y'(2) = 0", "degree": 2},
+            r"^x\[2\]: the polynomial is flat",
+        ),
         ({"u_y": None, "method": "wls"}, "^method: .*needs uncertainties"),
     ],
 )

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numpy.polynomial import polynomial
 
-from calsheet import compute, fit_polynomial
+from calsheet import compute, fit_polynomial, to_json
 from tests.driving import calsheet, html_text, workbook
 from tests.methods.polynomial.peers import correlated, cubic, joint
 from tests.places import EXAMPLES
@@ -84,6 +84,35 @@ def test_the_printed_powers_of_x_give_the_function_within_a_hundredth_of_its_unc
     printed = polynomial.polyval(np.array([*map(Decimal, x + shift)]), np.array([*map(Decimal, typed)]))
     exact = result.function.direct(x + shift)
     assert np.abs((printed.astype(float) - exact.y) / exact.u_y).max() < 0.01
+
+
+@pytest.mark.parametrize(
+    ("data", "more"),
+    [
+        (WITH_U_X, {}),
+        ([row[:2] for row in DATA], {"y transform": "sqrt(y)"}),
+        (DATA, {"constraints": "y(0) = 1", "scale": "unknown"}),
+    ],
+)
+def test_the_monte_carlo_check_finds_the_uncertainties_of_the_coefficients(tmp_path, data, more):
+    result = compute(
+        workbook(tmp_path / "book.xlsx", Data=data), settings={"degree": 3, "trials": 10_000, **more}
+    )
+    # Four standard errors of a standard deviation from so many trials
+    assert to_json(result)["monte_carlo"]["uncertainties"] == pytest.approx(
+        result.parameters.uncertainties, rel=0.03
+    )
+
+
+@pytest.mark.parametrize("more", [{}, {"swap": "yes", "degree": 4}, {"y transform": "sqrt(y)"}])
+def test_conformity_and_a_cmc_apply_in_the_users_variables(tmp_path, more):
+    book = workbook(tmp_path / "book.xlsx", Data=DATA, Evaluate=[("y",), (20,)])
+    settings = {"degree": 3, "nominal function": "1 + 2x + 0.15x² + 0.01x³", "cmc": "0.5 mA", **more}
+    for tolerance, verdict in ((2, "pass"), (0.001, "fail")):
+        found = to_json(compute(book, settings=settings | {"tolerance": tolerance}))
+        assert found["conformity"]["outcome"] == verdict
+    (reading,) = found["evaluations"]
+    assert reading["U"] == pytest.approx(0.5 / polynomial.polyval(reading["x"], (2, 0.3, 0.03)), rel=0.03)
 
 
 MIRRORED = {

@@ -40,8 +40,8 @@ def shown(t: Step, T: Sequence[Step]) -> tuple[Step, ...]:
 
 
 def degree_labels(degree: int) -> tuple[Symbol, ...]:
-    """The names of the rows of a table of coefficients."""
-    return tuple(Symbol(f"r = {r}") for r in range(degree + 1))
+    """The rows of a table of coefficients count from 0."""
+    return tuple(Symbol(r) for r in range(degree + 1))
 
 
 def series(a: Step, T: Sequence[Step]) -> Expression:

@@ -47,8 +47,10 @@ o = cell("o", -(x_max + x_min) / (x_max - x_min))
 # Row r of C holds the coefficients of tʳ in T₀ to Tₙ.
 C = given("C", Shape.MATRIX)
 
-# Powers of s beyond this, squared in a covariance, would leave the range of a double.
-_MOST_DECADES = 75
+# Coefficients beyond this power of ten, squared in a covariance, would leave the range of a double.
+_MOST_DECADES = 140
+
+_CHOSEN = Text("The tables hold for this degree only. For other data it must be chosen anew.")
 
 
 class Steps:
@@ -152,7 +154,8 @@ class Conclusion:
     answers: dict[str, Quantity]
 
 
-def conclude(problem: Problem, solution: Solution) -> Conclusion:
+def conclude(problem: Problem, solution: Solution, *, chosen: bool) -> Conclusion:
+    """``chosen`` says that the degree was left to the fit."""
     model = problem.model(solution.family)
     steps = _steps(model.degree, model.free, problem.scale_known, bool(solution.kappa))
     bound: dict[Step, Value] = {step: problem.links[step] for step in (x, x_min, x_max)}
@@ -182,10 +185,11 @@ def conclude(problem: Problem, solution: Solution) -> Conclusion:
     labels, monomial = chebyshev.degree_labels(model.degree), None
     tables += [
         Table(steps.covariance, working, labels=labels, solved=bool(solution.kappa)),
-        Table(steps.result, working),
+        Table(steps.result, working, note=_CHOSEN if chosen else None),
         Table(steps.normalized, working, labels=labels),
     ]
-    if model.degree * np.abs(np.log10([working[s], max(abs(working[o]), 1.0)])).max() < _MOST_DECADES:
+    own = _decades(np.abs(working[a]).max(), np.abs(working[steps.F]).max())
+    if own + model.degree * _decades(working[s], max(abs(working[o]), 1)) < _MOST_DECADES:
         tables.append(Table(steps.monomial, working, labels=labels))
         h, F_h = working.array(steps.h).copy(), working.array(steps.F_h).copy()
         # A condition at zero fixes one of these coefficients, which is then stated free of rounding.
@@ -204,6 +208,11 @@ def conclude(problem: Problem, solution: Solution) -> Conclusion:
         (solution.a, working.at(steps.b), working.at(steps.F), problem.links[x_min], problem.links[x_max]),
         answers,
     )
+
+
+def _decades(*sizes: float) -> float:
+    """How many powers of ten the most extreme of the sizes is from 1."""
+    return max(abs(math.log10(size or 1)) for size in sizes)
 
 
 def _without_kappa(R: Array, kappa: float) -> Array:

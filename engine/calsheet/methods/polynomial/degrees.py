@@ -99,7 +99,8 @@ class Survey:
             except ArgumentError:
                 continue
         if not spare:
-            self._family(max(lowest, min(len(self.problem.conditions), highest)), "min_degree")
+            argument = "x" if options.min_degree is None else "min_degree"
+            self._family(max(lowest, min(len(self.problem.conditions), highest)), argument)
         # A polynomial through every point cannot be tested, so it comes into question only when asked for.
         wanted = [degree for degree, dof in spare.items() if dof or degree in (fixed, options.max_degree)]
         return wanted or list(spare)[:1]

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from calsheet.arrays import Array
-from calsheet.errors import ConvergenceError
+from calsheet.errors import ArgumentError, ConvergenceError
 from calsheet.language import Text
 from calsheet.methods.fitting.iteration import BROKE_DOWN, Convergence, uncertainty_scale
 from calsheet.methods.polynomial import linear
@@ -44,6 +44,8 @@ def solve(problem: Problem, family: Family, start: Array | None = None, spare: i
         model, fixed[kappa] = model._replace(singular=True), added
         check_freedom(Working(fixed | begun)[iteration_of(model).weighting.V])
     steps = iteration_of(model)
+    if not model.structure.size and not problem.points.u_y.all():
+        _check_slopes(Working(fixed | begun).array(steps.q), problem)
     try:
         workings, history = _iterate(problem, steps, fixed, begun, spare)
     except (np.linalg.LinAlgError, ValueError):  # SciPy refuses a matrix that is not finite
@@ -74,6 +76,18 @@ def solve(problem: Problem, family: Family, start: Array | None = None, spare: i
         iterations=len(workings),
         convergence=last.at(steps.size),
     )
+
+
+def _check_slopes(q: Array, problem: Problem) -> None:
+    """A point that can move only along x reaches the polynomial only where that has a slope."""
+    points = problem.points
+    flat = np.abs(q) * np.ptp(points.x) <= 1e-14 * np.abs(points.y).max()
+    for index in np.flatnonzero(flat & (points.u_y == 0))[:1].tolist():
+        message = Text(
+            "the polynomial is flat at this point, whose only uncertainty is along the polynomial; give it "
+            "an uncertainty in both variables"
+        )
+        raise ArgumentError(message, "x", (index,))
 
 
 def _nearest(a: Array, family: Family) -> Array:
@@ -129,6 +143,6 @@ def _tables(steps: Iteration, model: Model, working: Working, number: int) -> li
     return [
         Table(steps.linearization, working, number),
         Table(steps.solving, working, number),
-        *([Table(steps.free, working, number, linear.free_labels(model.free))] if steps.free else []),
+        *([Table(steps.free, working, number)] if steps.free else []),
         Table(steps.corrections, working, number, degree_labels(model.degree)),
     ]

@@ -85,7 +85,7 @@ def _residuals(result: PolynomialResult) -> Iterator[Plot]:
                     name=name,
                 )
             )
-            yield residual_plot(caption, across, v_i, residuals)
+            yield residual_plot(caption, across, v_i, residuals, "e_i/u" if key == "y" else "d_i/u")
 
 
 def _criteria(result: PolynomialResult) -> Iterator[Plot]:
@@ -101,7 +101,9 @@ def _criteria(result: PolynomialResult) -> Iterator[Plot]:
                     Curve(n[defined], height, label=CRITERIA[key], tone=tone),
                     Markers(n[defined], height, tone=tone),
                 )
-        caption = Text("The information criteria against the degree, each less its least value (7.7.6)")
+        caption = Text(
+            "The information criteria against the degree; $Δ$ is the excess over the least value (7.7.6)"
+        )
         yield Plot(
             caption, Text("Degree"), Symbol("1 + Δ"), tuple(series), height=0.24, log_y=True, whole_x=True
         )

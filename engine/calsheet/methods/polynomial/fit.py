@@ -125,7 +125,7 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> Polynomi
         solution = choice.candidate.solution
         if spare_iterations and solution.iterations:
             solution = distance.solve(problem, solution.family, solution.start, spare_iterations)
-        found = conclude(problem, solution)
+        found = conclude(problem, solution, chosen=options.degree is None)
 
     method = clause_9.called_for(prepared.structure) if known else clause_9.OLS
     result = PolynomialResult(
@@ -154,7 +154,7 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> Polynomi
         normalized=found.normalized,
         monomial=found.monomial,
         sigma=found.sigma,
-        points=replace(_scaled(prepared.points, found.sigma), effects=seen.effects),
+        points=replace(prepared.points, effects=seen.effects),
         constraints=conditions,
         survey=survey,
         choice=choice,
@@ -171,12 +171,3 @@ def _check_weights(points: Points, stated: Points, variables: Variables, *, weig
         )
         argument = "u_y" if stated.y_uncertain else "u_x" if stated.x_uncertain else variables.names[1]
         raise ArgumentError(message, argument, (int(np.argmin(total)),))
-
-
-def _scaled(points: Points, sigma: float | None) -> Points:
-    """9.6.4: the points with the uncertainties that their scatter gave them."""
-    if sigma is None:
-        return points
-    u_y = points.u_y if points.x_uncertain or points.y_uncertain else np.ones(points.m)
-    U = None if points.U is None else sigma**2 * points.U
-    return Points(points.x, points.y, sigma * points.u_x, sigma * u_y, sigma**2 * points.cov_xy, U)

@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from calsheet.language import Symbol, Text
+from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import U_y, x, y
 from calsheet.methods.polynomial import algebra, chebyshev
 from calsheet.methods.polynomial.constraints import Family
@@ -102,7 +102,7 @@ def solve(problem: Problem, family: Family, *, start: bool = False) -> Solution:
     tables += [
         Table(steps.design, working, note=None if model.structure.y else _UNIT_WEIGHTS),
         Table(steps.solving, working),
-        *([Table(steps.free, working, labels=free_labels(model.free))] if steps.free else []),
+        *([Table(steps.free, working)] if steps.free else []),
         Table(steps.coefficients, working, labels=labels),
     ]
     working.keep(steps.a, steps.fit.R, steps.fit.solution, *([] if start else [steps.fit.chi2]))
@@ -117,7 +117,3 @@ def solve(problem: Problem, family: Family, *, start: bool = False) -> Solution:
         kappa=bound.get(kappa, 0.0),
         Z=bound.get(Z),
     )
-
-
-def free_labels(count: int) -> tuple[Symbol, ...]:
-    return tuple(Symbol(f"j = {j}") for j in range(1, count + 1))

@@ -44,7 +44,8 @@ def report(result: PolynomialResult) -> tuple[Section, ...]:
         *(section for evaluation in result.evaluations for section in evaluation.report()),
     )
     after = (
-        Section(Text("The same polynomial in powers"), (*_normalized(result), *_monomial(result))),
+        Section(Text("The same polynomial in plain powers"), tuple(_monomial(result))),
+        Section(Text("The same polynomial in powers of $t$"), tuple(_normalized(result))),
         Section(Text("Choice of the degree"), tuple(_degrees(result))),
         Section(Text("Sources of uncertainty"), effects),
         Section(Text("Figures"), tuple(figures.plots(result))),
@@ -185,7 +186,7 @@ def _monomial(result: PolynomialResult) -> Iterator[Item]:
     listed = _coefficients(
         caption,
         h,
-        [unit_ratio(units[1], _power_of(units[0], r)) for r in range(result.degree + 1)] if units else (),
+        [_unit_of_power(*units, r) for r in range(result.degree + 1)] if units else (),
     )
     # Conditions make some eigenvalues zero, and do no harm by that.
     fixed = result.degree + 1 - result.choice.candidate.free - int(np.count_nonzero(h.uncertainties == 0))
@@ -205,11 +206,12 @@ def _monomial(result: PolynomialResult) -> Iterator[Item]:
     yield Listing(caption, fields, (note,))
 
 
-def _power_of(unit: str, exponent: int) -> str:
-    if not unit or exponent < 2:
-        return unit * exponent
-    base = unit if unit.replace("°", "").isalpha() else f"({unit})"
-    return base + str(exponent).translate(_SUPERSCRIPTS)
+def _unit_of_power(argument: str, value: str, exponent: int) -> str:
+    """The unit of the coefficient of a power of the argument."""
+    if not argument or exponent < 2:
+        return unit_ratio(value, argument * exponent)
+    base = argument if argument.replace("°", "").isalpha() else f"({argument})"
+    return f"{value or 1}/{base}{str(exponent).translate(_SUPERSCRIPTS)}"
 
 
 def _degrees(result: PolynomialResult) -> Iterator[Item]:

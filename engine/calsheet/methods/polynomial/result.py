@@ -32,8 +32,8 @@ class PolynomialResult(Result):
     """``parameters`` are the Chebyshev coefficients, ``normalized`` those of the powers of t, and
     ``monomial`` those of the powers of x, unless these lie beyond the range of a double.
 
-    ``points`` are in the polynomial's variables. Where the scale of their uncertainties was unknown, they
-    carry the estimate ``sigma``, and ``chi2`` is that of the unscaled ones and tests nothing.
+    ``points`` are in the polynomial's variables. Where the scale of their uncertainties was unknown,
+    ``sigma`` is its estimate, and ``chi2`` is that of the unscaled ones and tests nothing.
     """
 
     function: PolynomialFunction = field(repr=False)
@@ -80,17 +80,20 @@ class PolynomialResult(Result):
         """The parameters for other values of ``points`` with the same covariances, at the same degree and
         interval. ``x`` and ``y`` may have a row for each trial.
         """
-        problem, solution = self.survey.problem, self.choice.candidate.solution
-        points = problem.points
-        if not (points.x_uncertain or points.y_uncertain):
-            points = replace(points, u_y=np.ones(points.m))
+        points, solution = self._weighted_points, self.choice.candidate.solution
         directions = solution.family.directions @ np.linalg.inv(solution.R.value[:, :-1])
         return Refit(points, self.function.curve, directions, bool(solution.kappa), solution.rounding)(x, y)
+
+    @property
+    def _weighted_points(self) -> Points:
+        """Without any uncertainties, every weight is 1."""
+        points = self.points
+        return points if points.x_uncertain or points.y_uncertain else replace(points, u_y=np.ones(points.m))
 
     @cached_property
     def weighted_residuals(self) -> dict[str, Array]:
         """Those of the polynomial's argument ``x`` and value ``y``, as far as each is uncertain (7.5)."""
-        solution, points, m = self.choice.candidate.solution, self.points, self.points.m
+        solution, points, m = self.choice.candidate.solution, self._weighted_points, self.points.m
         found = {}
         for name, residuals, u, part in (
             ("x", solution.d.value if solution.d else np.zeros(m), points.u_x, slice(0, m)),
@@ -100,7 +103,7 @@ class PolynomialResult(Result):
                 found[name] = np.linalg.solve(np.linalg.cholesky(V), residuals)  # 7.5.5
             elif u.any():
                 found[name] = np.divide(residuals, u, out=np.zeros(m), where=u > 0)
-        return found
+        return {name: values / (self.sigma or 1.0) for name, values in found.items()}
 
     @cached_property
     def monomial_usable(self) -> bool:

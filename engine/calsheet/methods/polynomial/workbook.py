@@ -12,6 +12,7 @@ from calsheet.methods.fitting.form import FIT_CHOICES, MAX_ITERATIONS, SCALE, fi
 from calsheet.methods.fitting.powers import read_powers
 from calsheet.methods.function import CalibrationFunction
 from calsheet.methods.polynomial.options import CRITERIA, DEFAULT_MARGIN, Options
+from calsheet.methods.propagation.settings import FIT_TRIALS, SEED
 from calsheet.methods.settings import COVERAGE_PROBABILITY, VARIABLES
 from calsheet.methods.standard import Form, Standard
 from calsheet.reading import Job, Setting, Term
@@ -158,6 +159,11 @@ def run(job: Job) -> PolynomialResult:
     places["constraints"] = places["constraints"] or places["through_origin"]
     with read.located(**places):
         result = fit(read.points, options)
+    if trials := settings[FIT_TRIALS]:
+        from calsheet.methods.propagation.fitted import checked_by_monte_carlo
+
+        with read.located(trials=settings.place(FIT_TRIALS)):
+            result = checked_by_monte_carlo(result, trials, settings[SEED])
     return with_evaluations(result.warned(*read.warnings), job)
 
 
@@ -170,7 +176,7 @@ def restore(stored: Json) -> CalibrationFunction:
 _SAMPLE = [(float(x), y, 0.05) for x, y in enumerate((1.02, 3.07, 5.43, 7.86, 10.64, 13.47, 16.62, 19.88))]
 
 STANDARD = Standard(
-    settings=(*_SETTINGS.values(), *VARIABLES),
+    settings=(*_SETTINGS.values(), *VARIABLES, FIT_TRIALS, SEED),
     run=run,
     forms=(
         Form(
