@@ -10,6 +10,7 @@ from numpy.polynomial import polynomial
 import calsheet
 from calsheet import InputError, fit_polynomial
 from tests.methods.polynomial.peers import cubic
+from tests.places import SAMPLES
 
 X, Y = cubic(u_x=0.02)
 CASES = {
@@ -59,6 +60,16 @@ def test_the_stored_json_gives_the_same_values(result, tmp_path):
     (path := tmp_path / "result.json").write_text(json.dumps(calsheet.to_json(result), allow_nan=False))
     assert calsheet.evaluate(path, y=[7, 33], u=0.1).records() == result.inverse([7, 33], 0.1).records()
     assert calsheet.evaluate(path, x=4, u=0.1).records() == result.direct(4, 0.1).records()
+
+
+@pytest.mark.parametrize("name", ["polynomial-product", "polynomial-swapped"])
+def test_a_result_of_format_1_still_gives_the_values_that_it_holds(name):
+    path = SAMPLES / "format-1" / f"{name}.json"
+    stored = json.loads(path.read_text(encoding="utf-8"))["evaluations"][0]
+    given = "y" if stored["kind"] == "inverse" else "x"
+    (found,) = calsheet.evaluate(path, **{given: stored[given]}, u=stored[f"u_{given}"]).records()
+    for key in ("x", "u_x", "y", "u_y", "U"):
+        assert found[key] == pytest.approx(stored[key], rel=1e-12)
 
 
 def test_a_stored_covariance_that_was_edited_is_refused(tmp_path):

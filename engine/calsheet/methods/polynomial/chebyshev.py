@@ -51,8 +51,11 @@ def series(a: Step, T: Sequence[Step]) -> Expression:
 
 
 def derivative(a: Step, degree: int) -> Expression:
-    """The coefficients of the derivative by t: (A.2) with b₀ halved, and a last one of zero."""
-    notation = "b_{r+2} + 2\u2009(r + 1)\u2009" + a.symbol.replace("_r", "_{r+1}") + "; b_0 \\text{ ÷ 2}"
+    """The coefficients of the derivative by t: (A.2) with b₀ halved, and a last one of zero.
+
+    The tables call them a′, since Table 1 has other b.
+    """
+    notation = "a′_{r+2} + 2\u2009(r + 1)\u2009" + a.symbol.replace("_r", "_{r+1}") + "; a′_0 ÷ 2"
     return Entrywise(derived, notation, (a,), partial(_derived_entry, a, degree))
 
 

@@ -79,7 +79,7 @@ class Steps:
             factors.append(matrix("F", algebra.scaled(self.sigma, factors[-1])))
         self.F = F = factors[-1]
         u_a = column("u(a_r)", algebra.row_lengths(F))
-        self.b = column("b_r", chebyshev.derivative(a, degree))
+        self.b = column("a′_r", chebyshev.derivative(a, degree))
         self.covariance = Layout(
             "covariance-of-coefficients",
             Text("The uncertainty of the coefficients, and the coefficients of the derivative"),

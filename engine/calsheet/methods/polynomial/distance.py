@@ -31,6 +31,10 @@ _HISTORY = Layout(
     "9.4, 9.5",
     columns=tuple(given(symbol, Shape.COLUMN) for symbol in ("χ²_obs", "Δ", "α")),
 )
+_LEGEND = Text(
+    "Here $d$ is $x$ less its estimated true value, and $p$ and $q$ are the polynomial and its slope there. "
+    "Below, $α$ is the share of the correction that is taken, and $Δ$ is its size in standard uncertainties."
+)
 _ABRIDGED = Text("Only the last of these iterations is set out in full.")
 
 
@@ -141,7 +145,7 @@ def _iterate(
 
 def _tables(steps: Iteration, model: Model, working: Working, number: int) -> list[Table]:
     return [
-        Table(steps.linearization, working, number),
+        Table(steps.linearization, working, number, note=_LEGEND if number == 1 else None),
         Table(steps.solving, working, number),
         *([Table(steps.free, working, number)] if steps.free else []),
         Table(steps.corrections, working, number, degree_labels(model.degree)),

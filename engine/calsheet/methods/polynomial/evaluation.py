@@ -10,7 +10,7 @@ from calsheet.tables import Layout, Shape, Step, column, given
 from calsheet.tables.functions import absolute, sqrt
 
 a = given("a_r", Shape.COLUMN)
-b = given("b_r", Shape.COLUMN)
+b = given("a′_r", Shape.COLUMN)
 # The covariance matrix of a is F Fᵀ.
 F = given("F", Shape.MATRIX)
 
@@ -29,7 +29,7 @@ class Use:
         self.forward = known == variables.names[0]
         self.reading, self.u_reading = given(known, Shape.COLUMN), given(f"u({known})", Shape.COLUMN)
         phi, psi = variables.argument, variables.value
-        X_name, Y_name = ({"x": "x̃", "y": "ỹ"}[name] for name in variables.names)
+        X_name, Y_name = ({"x": "x̃", "y": "ỹ"}[name] for name in variables.names)
 
         if self.forward:
             X = column(X_name, phi.of(self.reading)) if phi else self.reading

@@ -26,7 +26,7 @@ class Iteration:
     def __init__(self, model: Model) -> None:
         known = model.structure
         design = Design(model, chebyshev.normalized(x, less=d_start))
-        b = column("b_r", chebyshev.derivative(a_start, model.degree))
+        b = column("a′_r", chebyshev.derivative(a_start, model.degree))
         value, slope = chebyshev.series(a_start, design.T), chebyshev.slope(b, design.T)
         if model.reference:
             value += chebyshev.reference(model.reference, x - d_start)

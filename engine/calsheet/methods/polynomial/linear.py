@@ -71,7 +71,7 @@ class Steps:
             )
             change = column("", algebra.times(Z, fit.solution))
             self.a, moved = column("a_r", mu + change), [change]
-        title = Text("Start values: the coefficients") if start else Text("The Chebyshev coefficients")
+        title = Text("Start values: the coefficients") if start else Text("Chebyshev coefficients")
         self.coefficients = Layout(prefix + "coefficients", title, clause, columns=(*moved, self.a))
 
 

@@ -102,7 +102,7 @@ def prepare(stated: Points, variables: Variables, x_unit: str, y_unit: str) -> P
         tables.append(Table(_layout(list(dict.fromkeys(steps)), variables), working))
     if variables.changed:
         note = Text(
-            "From here on, the tables write $x$ for {argument} and $y$ for {value}.",
+            "In the tables of the fit, $x$ stands for {argument} and $y$ for {value}.",
             argument=variables.argument_notation,
             value=variables.value_notation,
         )
@@ -117,11 +117,11 @@ def _new_variables(variables: Variables) -> tuple[list[Step], list[Gradient]]:
         if function is None:
             return v, {index: None}
         slope = column(f"{'φψ'[index]}′({v.symbol})", function.derivative(v))
-        return column(("x̃_i", "ỹ_i")[index], function.of(v)), {index: slope}
+        return column(("x̃_i", "ỹ_i")[index], function.of(v)), {index: slope}
 
     both = [changed(0, data.x, variables.x), changed(1, data.y, variables.y)]
     if variables.product:
-        both[1] = column("ỹ_i", data.x * data.y), {0: data.y, 1: data.x}
+        both[1] = column("ỹ_i", data.x * data.y), {0: data.y, 1: data.x}
     if variables.swapped:
         both.reverse()
     return [value for value, _ in both], [gradient for _, gradient in both]

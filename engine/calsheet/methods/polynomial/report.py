@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from calsheet.errors import ArgumentError
-from calsheet.language import Symbol, Text
+from calsheet.language import Content, Symbol, Text
 from calsheet.methods.estimates import Estimates
 from calsheet.methods.fitting import sections
 from calsheet.methods.polynomial import figures
@@ -56,7 +57,7 @@ def report(result: PolynomialResult) -> tuple[Section, ...]:
 def _argument(function: PolynomialFunction) -> str:
     """The symbol of the polynomial's argument."""
     name = function.variables.names[0]
-    return {"x": "x̃", "y": "ỹ"}[name] if function.variables.argument else name
+    return {"x": "x̃", "y": "ỹ"}[name] if function.variables.argument else name
 
 
 def _units(function: PolynomialFunction) -> tuple[str, str] | None:
@@ -95,15 +96,16 @@ def _function(result: PolynomialResult) -> Iterator[Item]:
     definition = f",   {v} = {variables.argument_notation}" if variables.argument else ""
     yield Equation(f"t = \\frac{{2\u2009{v} − {v}_min − {v}_max}}{{{v}_max − {v}_min}}{definition}")
     yield sections.scope(function)
+    low, high = (_end(end, result.interval[1] - result.interval[0]) for end in result.interval)
     yield Text(
         "The polynomial is of degree {degree}, on the interval from {low_name} = {low:.15g} to {high_name} = "
         "{high:.15g}. The Chebyshev polynomials are $T_0 = 1$, $T_1 = t$ and $T_r = 2\u2009t\u2009T_{r−1} − "
         "T_{r−2}$.",
         degree=n,
         low_name=Symbol(f"{v}_min"),
-        low=result.interval[0],
+        low=low,
         high_name=Symbol(f"{v}_max"),
-        high=result.interval[1],
+        high=high,
     )
     if variables.swapped:
         yield Text("The roles of the variables are swapped (11.7): the polynomial gives $x$ from $y$.")
@@ -127,6 +129,11 @@ def _function(result: PolynomialResult) -> Iterator[Item]:
             Field(Symbol("c_r"), [Text("{value:.15g}", value=c) for c in powers]),
         )
         yield Listing(Text("Coefficients of the reference function"), fields)
+
+
+def _end(value: float, width: float) -> Content:
+    """An end of the interval to 15 digits, or to all of them if it lies so far from zero that they matter."""
+    return value if abs(float(f"{value:.15g}") - value) <= 1e-13 * width else Decimal(repr(value))
 
 
 def _validity(result: PolynomialResult) -> Verdict:
