@@ -12,6 +12,7 @@ from numpy.polynomial import chebyshev, polynomial
 import calsheet
 from calsheet import ConvergenceError, InputError, fit_line, fit_polynomial
 from calsheet.published.examples import examples
+from calsheet.tables import Entrywise
 from tests.methods.polynomial.peers import CUBIC, assert_same, correlated, cubic, joint, minimized
 from tests.places import shared
 
@@ -183,6 +184,20 @@ def test_refitting_many_trials_at_once_equals_fitting_each(name, more):
     ]
     assert np.abs((result.refit(trials_x, trials_y) - each) / result.parameters.uncertainties).max() < 1e-5
     assert result.refit(x, y) == pytest.approx(result.parameters.values, rel=1e-8)
+
+
+@each_structure
+@pytest.mark.parametrize("more", [{}, {"constraints": [(1, 3)], "y_transform": "x*y"}])
+def test_the_formula_of_each_entry_of_a_matrix_gives_what_the_library_found(name, more):
+    result = fit_polynomial(*cubic(M, 0.02), degree=3, **STRUCTURES[name], **more)
+    for table in {table.layout.key: table for table in reversed(result.steps)}.values():
+        for step in table.layout.steps:
+            if isinstance(step.formula, Entrywise):
+                whole = table.working.array(step)
+                entries = [step.formula.entry(step, *index) for index in np.ndindex(whole.shape)]
+                each = [entry.evaluate(table.working) for entry in entries]
+                # A shift common to all x leaves residuals in x that are zero but for rounding.
+                assert np.abs(each - whole.ravel()).max() <= 1e-8 * np.abs(whole).max() + 1e-15, step
 
 
 @pytest.mark.parametrize("name", ["ols", "gdr", "ggmr-joint", "gmr-exact-point"])

@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 
 from calsheet import compute, fit_polynomial, to_json
 from tests.driving import calsheet, html_text, workbook
-from tests.methods.polynomial.peers import correlated, cubic, joint
+from tests.methods.polynomial.peers import cubic
 from tests.places import EXAMPLES
 from tests.writing.mirror import books
 
@@ -115,39 +115,11 @@ def test_conformity_and_a_cmc_apply_in_the_users_variables(tmp_path, more):
     assert reading["U"] == pytest.approx(0.5 / polynomial.polyval(reading["x"], (2, 0.3, 0.03)), rel=0.03)
 
 
-MIRRORED = {
-    "distances": {"Data": WITH_U_X, "Settings": [("degree", 3)], "Evaluate": [("x", "u(x)"), (4, 0.1)]},
-    "swapped": {"Data": WITH_U_X, "Settings": [("degree", 4), ("swap", "yes"), ("y transform", "sqrt(y)")]},
-    "no uncertainties": {
-        "Data": [row[:2] for row in DATA],
-        "Settings": [("degree", 3), ("y transform", "ln(y)")],
-    },
-    "conditions": {
-        "Data": WITH_U_X,
-        "Settings": [("degree", 3), ("constraints", "y(0)=1"), ("reference function", "0; 2")],
-    },
-    "joint": {
-        "Data": [row[:2] for row in DATA],
-        "U": joint(10).tolist(),
-        "Settings": [("degree", 3), ("y transform", "x*y")],
-    },
-    "correlated": {
-        "Data": [row[:2] for row in DATA],
-        "U_y": correlated(0.1, 10, 0.5).tolist(),
-        "Settings": [("degree", 3)],
-    },
-}
-
-
-def test_the_formulas_of_a_mirror_follow_a_change_of_the_data():
-    mirrors = {name: books.mirror_of(books.book(**sheets)) for name, sheets in MIRRORED.items()}
-    changed = {name: books.edited(content, {"Data!A4": 3.05}) for name, content in mirrors.items()}
-    for name, content in changed.items():
-        sheets, expected = books.by_formualizer(content), books.computed(content)
-        assert expected.observations.x[2] == 3.05
-        found = [books.named(sheets, f"a{r}") for r in range(expected.degree + 1)]
-        assert found == pytest.approx(expected.parameters.values, rel=1e-7), name
-        assert books.named(sheets, "u_a1") == pytest.approx(expected.parameters.uncertainties[1], rel=1e-7), (
-            name
-        )
-        assert books.named(sheets, "chi2") == pytest.approx(expected.chi2, rel=1e-7), name
+def test_the_formulas_of_a_mirrored_iteration_follow_a_change_of_the_data():
+    data = [("x", "y", "u(y)", "u(x)"), *((*row, 0.002) for row in DATA[1:6])]
+    settings = [("degree", 2), ("constraints", "y(0) = 1"), ("y transform", "sqrt(y)")]
+    changed = books.edited(books.mirror_of(books.book(Data=data, Settings=settings)), {"Data!A4": 3.05})
+    sheets, expected = books.by_formualizer(changed), books.computed(changed)
+    assert expected.observations.x[2] == 3.05
+    for key, quantity in expected.answers.items():
+        assert books.named(sheets, key) == pytest.approx(quantity.value, rel=1e-7), key
