@@ -2,7 +2,7 @@
 
 import pytest
 
-from calsheet.commands.compute import open_job
+from calsheet.commands.compute import open_job, work
 from calsheet.reading import Term
 from calsheet.reading.units import factor
 from calsheet.reading.vocabulary import COV_XY, VARIANCE
@@ -147,3 +147,10 @@ def test_converted_readings_take_their_uncertainties_with_them():
     data = open_job(book([["x", "y, mV", "u(y)"], [1, 2500, 4]])).data
     y = data.require(Term("y")).in_unit("V")
     assert (y.numbers()[0], data.require(Term("u(y)")).uncertainties(of=y)[0]) == (2.5, 0.004)
+
+
+def test_readings_to_evaluate_may_have_another_prefix():
+    readings = [["y, mV", "u(y), µV"], [10500, 5e5]]
+    (found,) = work(book([["x", "y, V", "u(y)"], *ROWS], Evaluate=readings)).result.evaluations
+    # ISO/TS 28037, 11.1, Example 1
+    assert (found.x[0], found.u_x[0]) == pytest.approx((4.913, 0.322), abs=5e-4)

@@ -33,6 +33,7 @@ _Kind: TypeAlias = Literal["table", "matrix", "list"]
 _FAR = 1 << 30
 _NO_HEADING = Heading("")
 _MATRICES = frozenset(MATRICES.values())
+_MATRIX_SYMBOL = re.compile(r"(?i)[urvb](?![^\W\d_xyху])")
 # How far below its title a range may begin, and how wide a gap before a column of uncertainties may be.
 _REACH = 3
 
@@ -142,8 +143,7 @@ def named(text: str, term: Term) -> Heading | None:
     """The heading, if a sheet's name or a title names the block. That of a matrix may have a unit."""
     if term not in _MATRICES:
         return Heading(text) if term.matches(text) else None
-    # The name of a matrix is its symbol, which ends within three letters.
-    heading = None if re.match(r"[^\W\d_]{4}", text) else heading_under(text, term)
+    heading = heading_under(text, term) if _MATRIX_SYMBOL.match(text) else None
     return heading if heading and (heading.is_certain or term.matches(text)) else None
 
 

@@ -28,6 +28,7 @@ _TOTAL = re.compile(
 )
 _STATISTIC = re.compile(r"min|max|median|count|range|s?d|std|stdev|stddev|мин|макс|медиана|ско|размах")
 _WIDE_GAP = 3
+_ENDS_HERE = Text("the table is taken to end before this cell; what follows is left out")
 
 
 def is_counter(header: str) -> bool:
@@ -130,13 +131,13 @@ class Body:
             cells = self.block.cells[row]
             is_lone_reading = len(self.keys) == 1 and self.keys[0] in cells and kept[-1:] == [row - 1]
             if is_lone_reading or any(_is_number(cells.get(at)) for at in measured):
-                self._warn(row, Text("the table is taken to end before this cell; what follows is left out"))
+                self._warn(row, _ENDS_HERE)
                 return
 
     def _end_at(self, row: int, rest: list[int]) -> None:
         """Other headers begin another table."""
         if any(_is_number(self.block.cells[other].get(at)) for other in rest for at in self.keys):
-            self._warn(row, Text("the table is taken to end before this cell; what follows is left out"))
+            self._warn(row, _ENDS_HERE)
 
     def _is_labelled_total(self, row: int, above: list[int], last: list[int]) -> bool:
         """Only the ``last`` rows are tried against the sums, to keep the work linear."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,6 +24,7 @@ from calsheet.reading.headers import (
     numbered_heading,
     own_heading,
 )
+from calsheet.reading.numbers import plain_number
 from calsheet.reading.scaling import conversion, relative_power, scaled
 from calsheet.reading.terms import Term
 from calsheet.reading.units import is_known
@@ -145,7 +147,9 @@ class Column:
         values = [cells[row].get(self.at) for row in self.rows]
         per_cent = np.zeros(len(values), dtype=np.bool_)
         for index, value in enumerate(values):
-            if value is not None and (type(value) is not float or value - value):
+            if type(value) is str and (number := plain_number(value)) is not None:
+                values[index] = number
+            elif value is not None and not (type(value) is float and math.isfinite(value)):
                 cell = self.cell(index)
                 shown = cell.per_cent()
                 values[index], per_cent[index] = (cell.number(), False) if shown is None else (shown, True)

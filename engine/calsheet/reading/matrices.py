@@ -113,19 +113,20 @@ def _entry(block: Block, row: int, at: int, correlations: bool) -> float:
 
 
 def _is_scale(cells: dict[int, Value]) -> bool:
-    value = next(iter(cells.values()))
+    """Whether a row is “10⁻⁸” alone, which spells a number but is a caption."""
+    first, *others = cells.values()
     return (
-        len(cells) == 1
-        and isinstance(value, str)
-        and bool(POWER_OF_TEN.fullmatch(value))
-        and "10" in value[:2]
+        not others
+        and isinstance(first, str)
+        and first.startswith("10")
+        and bool(POWER_OF_TEN.fullmatch(first))
     )
 
 
 def _extent(block: Block, warnings: list[Text]) -> tuple[list[int], list[int]]:
     """The rows and columns that hold numbers, up to the first wide gap."""
     numeric = {
-        row: cells.keys() - block.words.get(row, {}).keys() if row in block.words else cells.keys()
+        row: cells.keys() - block.words[row].keys() if row in block.words else cells.keys()
         for row, cells in block.rows()
     }
     rows = [row for row, columns in numeric.items() if columns]
@@ -195,14 +196,14 @@ def _heading(block: Block, rows: list[int], columns: list[int], warnings: list[T
 
 
 def _caption(text: str, place: Place, is_label: bool) -> Heading | None:
-    heading = (
-        measure(text) if measure(text).is_certain and not measure(text).unit.count(" ") else own_heading(text)
-    )
-    is_unit = is_known(heading.unit) and (
-        not heading.name or not text.endswith(f"{heading.name} {heading.unit}")
-    )
+    """What a text says of the whole matrix. A power of ten that cannot be made out is never passed over."""
+    bare = measure(text)
+    heading = bare if bare.is_certain and " " not in bare.unit else own_heading(text)
+    # The last word of “Measured with standard A” is no unit.
+    is_last_word = bool(heading.name) and text.endswith(f"{heading.name} {heading.unit}")
+    is_unit = is_known(heading.unit) and not is_last_word
     if not POWER_OF_TEN.search(text):
-        return heading._replace(power=0) if is_unit and not is_label and not heading.power else None
+        return heading if is_unit and not is_label and not heading.power else None
     if heading.power and not is_label and (is_unit or not heading.unit):
         return heading
     message = Text(

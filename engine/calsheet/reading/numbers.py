@@ -53,6 +53,12 @@ def parse_number(value: float | str, decimal: str = "") -> float:
     return number
 
 
+def plain_number(text: str) -> float | None:
+    """The number of a text that spells it in the usual way, whatever the file's marks are."""
+    is_plain = _PLAIN.fullmatch(text) and not _TWO_WAYS.fullmatch(text)
+    return float(text.replace(",", ".")) if is_plain else None
+
+
 def _typed(text: str) -> re.Match[str] | None:
     if len(text) > _LONGEST:
         return None
@@ -63,8 +69,8 @@ def _typed(text: str) -> re.Match[str] | None:
 
 
 def _from_text(text: str, decimal: str) -> float:
-    if _PLAIN.fullmatch(text) and not _TWO_WAYS.fullmatch(text):
-        return float(text.replace(",", "."))
+    if (number := plain_number(text)) is not None:
+        return number
     if not (match := _typed(text)):
         raise InputError(Text("“{text}” is not a number; enter the number alone", text=text[:_LONGEST]))
     if _TWO_WAYS.fullmatch(typed := match[0].replace(" ", "")):

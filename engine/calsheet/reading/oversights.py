@@ -10,7 +10,7 @@ from typing import NamedTuple
 from calsheet.errors import Place, column_letters
 from calsheet.language import Text
 from calsheet.reading.blocks import Block, find_block, named, untitled_part
-from calsheet.reading.cells import Book, ErrorValue, Sheet, Value, is_entry
+from calsheet.reading.cells import Book, ErrorValue, Sheet, Value
 from calsheet.reading.headers import looks_like_uncertainty
 from calsheet.reading.terms import Term, nearest, normal
 from calsheet.reading.vocabulary import (
@@ -146,13 +146,15 @@ def _stray_titles(part: Block, regions: list[Region]) -> Iterator[tuple[str, Pla
     def is_read(row: int, at: int) -> bool:
         return any(top <= row <= bottom and left <= at <= right for top, bottom, left, right in boxes)
 
+    def is_number(row: int, at: int) -> bool:
+        return at in part.cells.get(row, ()) and at not in part.words.get(row, ())
+
     for row, texts in part.words.items():
         for at, text in texts.items():
-            is_label = is_entry(sheet.value(row, at + 1)) and not _is_like_matrix(text)
+            is_label = is_number(row, at + 1) and not _is_like_matrix(text)
             if len(text) > 60 or at - 1 in part.cells[row] or is_label:
                 continue
             under = [(row + down, at + right) for down in range(1, 4) for right in range(4)]
-            filled = [cell for cell in under if cell[1] in part.cells.get(cell[0], ())]
-            numbers = [cell for cell in filled if is_entry(sheet.value(*cell)) and cell not in sheet.formulas]
-            if numbers and not any(is_read(*cell) for cell in (*filled, (row, at))):
+            typed = [cell for cell in under if is_number(*cell) and cell not in sheet.formulas]
+            if typed and not any(is_read(*cell) for cell in (*typed, (row, at))):
                 yield text, sheet.place(row, at)

@@ -45,12 +45,10 @@ def read_pairs(block: Block, known: Sequence[Term], warnings: list[Text] | None 
 
 def _columns(block: Block) -> tuple[int, int]:
     """The column of keys, and the next one in use: cells may be merged, or a column left as a margin."""
-    wide = {
-        row: texts
-        for row, texts in block.words.items()
-        if len(block.cells[row]) > 1 + (min(texts) > min(block.cells[row]))
-    }
-    key_at = min((min(texts) for texts in (wide or block.words).values()), default=0)
+    # A title or a note has nothing to its right, and may begin further left than the keys.
+    firsts = {row: min(texts) for row, texts in block.words.items()}
+    keyed = [at for row, at in firsts.items() if at < max(block.cells[row])]
+    key_at = min(keyed or firsts.values(), default=0)
     beside = (at for row, cells in block.rows() if key_at in cells for at in cells if at > key_at)
     value_at = min(beside, default=key_at + 1)
     return key_at, value_at if value_at <= key_at + 8 else key_at + 1
