@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from calsheet import InputError, fit_line, propagate, to_json
+from calsheet import InputError, fit_line, fit_polynomial, propagate, to_json
 
 M = 100_000
 SHAPES = {
@@ -122,6 +122,16 @@ def test_a_calibration_as_input_gives_its_own_inverse_evaluation(u_y):
     assert (budget.value, budget.u, budget.k) == pytest.approx(
         (expected.x[0], expected.u_x[0], expected.k[0])
     )
+
+
+def test_a_polynomial_supplies_its_coefficients_of_powers_and_warns_of_chebyshevs():
+    curve = fit_polynomial(range(1, 7), (3.3, 5.6, 7.1, 9.3, 10.7, 12.1), degree=2, u_y=0.5)
+    result = propagate("y = h0 + 4*h1 + 4^2*h2", dict.fromkeys(["h0", "h1", "h2"], curve), trials=0)
+    assert result.outputs.uncertainties == pytest.approx(curve.direct(4).u_y)
+    assert result.warnings == ()
+    assert "Chebyshev" in str(propagate("y = a0", {"a0": curve}, trials=0).warnings[0])
+    with pytest.raises(InputError, match="no parameter “h1” to go with the others"):
+        propagate("y = a0 + h1", {"a0": curve, "h1": curve})
 
 
 def test_a_model_may_go_on_from_another():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import special, stats
 
-from calsheet import InputError, fit_line, propagate, to_json
+from calsheet import InputError, fit_line, fit_polynomial, propagate, to_json
 from calsheet.methods import progress
 from calsheet.methods.propagation.fitted import checked_by_monte_carlo
 from calsheet.methods.propagation.monte_carlo import blocks
@@ -230,6 +230,14 @@ def test_a_nearly_linear_fit_is_confirmed(uncertainties):
     assert np.array(checked["monte_carlo"]["covariance"]) == pytest.approx(
         line.parameters.covariance, rel=0.03
     )
+
+
+@pytest.mark.parametrize("uncertainties", [{}, {"u_x": 0.02, "u_y": 0.3}], ids=["ols", "gdr"])
+def test_a_polynomial_is_checked_likewise(uncertainties):
+    curve = fit_polynomial(X, Y, degree=2, **uncertainties)
+    found = to_json(checked_by_monte_carlo(curve, 20_000))["monte_carlo"]
+    # Four standard deviations of an uncertainty from so many trials
+    assert found["uncertainties"] == pytest.approx(curve.parameters.uncertainties, rel=0.02)
 
 
 def test_a_fit_with_large_uncertainties_in_x_is_not_confirmed():

@@ -113,6 +113,7 @@ class _Law:
         layout = Layout(
             f"budget_{output.name}",
             Text("Uncertainty budget of {name}", name=symbol(output.name)),
+            "6.3.1.4" if self.linear.iterations else "6.2.1.3",
             columns=steps.columns,
             foot=steps.foot,
             cells=(*cells, k, U),

@@ -69,7 +69,7 @@ def _taken(rows: list[Statement]) -> Taken:
 
 def _sets(source: Json, row: Statement) -> list[Estimates]:
     try:
-        sets = [Estimates.from_json(source[name]) for name in _SETS if name in source]
+        sets = [Estimates.from_json(source[name]) for name in _SETS if name in source or name == _SETS[0]]
         for each in sets:
             checked_covariance(each.covariance, len(each.names), "source")
         sound = all(
@@ -78,7 +78,7 @@ def _sets(source: Json, row: Statement) -> list[Estimates]:
         )
     except (ArgumentError, LookupError, TypeError, ValueError, OverflowError):
         sound = False
-    if not (sound and sets):
+    if not sound:
         raise row.error("source", NOT_A_RESULT)
     return sets
 
@@ -89,6 +89,11 @@ def _index(estimates: Estimates, row: Statement) -> int | None:
 
 
 def _doubts(source: Json, estimates: Estimates) -> Iterator[Text]:
+    if source.get("standard") == "28038" and list(estimates.names) == source["parameters"]["names"]:
+        yield Text(
+            "these are the coefficients of Chebyshev polynomials on the calibration's interval, not of "
+            "powers of $x$"
+        )
     if source.get("standard") == "mi2175":
         yield Text("only the covariance of this characteristic is taken; add its systematic errors as inputs")
     if source.get("standard") == "jcgm102":
