@@ -64,7 +64,7 @@ def estimate(sheet: Sheet, frame: Frame, method: str, options: Options) -> Confl
         )
     for name in ("h", "w"):
         if name in points and (name, method) != ("w", "fractional"):
-            warn_unused(sheet, points.stated[name])
+            warn_unused(sheet, points.stated[name].symbol)
     if options.weights not in ("auto", "equal"):
         raise ArgumentError(Text("this method takes no weights; leave the setting empty"), "weights")
     sums = _Moments(sheet, frame.X, frame.Y)

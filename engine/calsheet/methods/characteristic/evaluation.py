@@ -157,7 +157,11 @@ class BoundedEvaluation(Evaluation):
             title, given, readings = Text("Inverse evaluation"), self.function.y, self.y
         else:
             title, given, readings = Text("Direct evaluation"), self.function.x, self.x
-        first = Field(given.heading(), readings)
+        first = Field(
+            given.heading(),
+            readings,
+            beside=next((self.errors[key] for key in FORMS if key in self.errors), None),
+        )
         stated = [
             Field(given.heading(FORMS[key]) if key in FORMS else Variable("n").heading(), values)
             for key, values in self.errors.items()
@@ -198,7 +202,8 @@ class BoundedEvaluation(Evaluation):
         if len(self.x) > 1:
             notes.append(
                 Text(
-                    "Those marked $q$ hold for all the {count} readings together (5.7.2, 10.3.3).",
+                    "Those marked $q$ hold for all the readings together, with $q$ = {count} (5.7.2, "
+                    "10.3.3).",
                     count=len(self.x),
                 )
             )

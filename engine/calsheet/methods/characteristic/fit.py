@@ -12,18 +12,20 @@ from numpy.typing import ArrayLike
 
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
+from calsheet.methods.characteristic.algebra import picked
 from calsheet.methods.characteristic.choice import NAMES, choose, grouping
 from calsheet.methods.characteristic.conclusion import Conclusion, concluded
 from calsheet.methods.characteristic.data import Data, checked_data
 from calsheet.methods.characteristic.estimation import estimated
-from calsheet.methods.characteristic.function import Characteristic
+from calsheet.methods.characteristic.function import Characteristic, thinned
 from calsheet.methods.characteristic.interpolation import Interpolation, interpolation_of
-from calsheet.methods.characteristic.options import Options
+from calsheet.methods.characteristic.options import CONFLUENT, Options
 from calsheet.methods.characteristic.piece import Piece
 from calsheet.methods.characteristic.points import Points, points_of
 from calsheet.methods.characteristic.result import CharacteristicResult
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.characteristic.use import Use
+from calsheet.methods.characteristic.weights import warn_unused
 from calsheet.methods.estimates import Estimates
 from calsheet.methods.result import Observations
 from calsheet.tables import Quantity
@@ -70,6 +72,8 @@ def fit(data: Data, options: Options) -> CharacteristicResult:
             Text("only a single formula can be compared with nominal coefficients"), "nominal_coefficients"
         )
     sheet, conclusions, pieces = Sheet(), list[Conclusion](), list[Piece]()
+    if options.variance_ratio and method not in CONFLUENT:
+        warn_unused(sheet, "λ")
     with np.errstate(all="ignore"):
         points = points_of(sheet, data, grouping(method, options), options)
         x = sheet[points.X]
@@ -87,10 +91,10 @@ def fit(data: Data, options: Options) -> CharacteristicResult:
                     pieces.append(conclusions[-1].curve)
             except ArgumentError as error:
                 raise ArgumentError(own.titled(error.text), error.argument, error.index) from None
-            at_points = Use(pieces[-1], "x", part.X, {}, 1).direct(
-                "values", Text("The characteristic and its bounds at the points")
-            )
-            sheet.tables += at_points.tables
+            rows = thinned(len(part))
+            X = part.X if len(rows) == len(part) else picked("x_i", [part.X], rows)
+            title = Text("The characteristic and its bounds at the points")
+            sheet.tables += Use(pieces[-1], "x", X, {}, 1).direct("values", title).tables
 
     function = Characteristic(
         pieces=tuple(pieces),

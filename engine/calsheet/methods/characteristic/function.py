@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal
@@ -16,6 +16,7 @@ from calsheet.language import Text
 from calsheet.methods.characteristic.algebra import Indices
 from calsheet.methods.characteristic.curve import Curve
 from calsheet.methods.characteristic.data import MISSING, column_of, refuse
+from calsheet.methods.characteristic.evaluate_block import evaluations_in
 from calsheet.methods.characteristic.evaluation import BoundedEvaluation
 from calsheet.methods.characteristic.interpolation import Interpolation
 from calsheet.methods.characteristic.piece import Piece
@@ -23,8 +24,15 @@ from calsheet.methods.characteristic.roots import values_at
 from calsheet.methods.characteristic.use import Use, Used
 from calsheet.methods.estimates import Json
 from calsheet.methods.function import CalibrationFunction, checked_readings
+from calsheet.reading import Columns
 
 Kind = Literal["inverse", "direct"]
+_MOST_VALUES = 50
+
+
+def thinned(count: int) -> Indices:
+    """All of so many rows or, if they would fill pages, some at even steps with both ends."""
+    return np.linspace(0, count - 1, count if count <= _MOST_VALUES else 21).round().astype(np.intp)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -110,6 +118,22 @@ class Characteristic(CalibrationFunction):
             errors=errors,
             random=all(piece.random for piece in self.pieces),
         )
+
+    def evaluations_in(self, tables: Iterable[Columns]) -> tuple[BoundedEvaluation, ...]:
+        """The readings of an Evaluate block, with the columns that only this recommendation has."""
+        return tuple(evaluation for table in tables for evaluation in evaluations_in(self, table))
+
+    def listed(self, x: Array) -> Array:
+        """The values of x at which the characteristic is tabulated."""
+        distinct = np.unique(x)
+        return distinct if isinstance(self.pieces[0], Interpolation) else distinct[thinned(len(distinct))]
+
+    def values(self, x: Array) -> Array:
+        """y alone, which for many points is far quicker than with its bounds."""
+        homes, y = self._homes("direct", x), np.empty(len(x))
+        for number, piece in enumerate(self.pieces):
+            y[homes == number] = values_at(piece, x[homes == number])
+        return y
 
     def _homes(self, kind: Kind, readings: Array) -> Indices:
         """The piece for each reading. One on a joint goes to the lower piece."""

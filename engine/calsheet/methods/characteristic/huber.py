@@ -17,7 +17,7 @@ from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.robust import start_line
 from calsheet.methods.characteristic.scatter import Residuals, Scatter, Variance
 from calsheet.methods.characteristic.sheet import Sheet
-from calsheet.methods.fitting.iteration import Convergence
+from calsheet.methods.fitting.iteration import BROKE_DOWN, NOISE, TOLERANCE
 from calsheet.methods.line.origin import SHIFT_NOTE, nearer_origin
 from calsheet.tables import (
     Expression,
@@ -162,17 +162,22 @@ def _iterate(
     steps: Iteration, inputs: dict[Step, Quantity], start: tuple[Quantity, Quantity], options: Options
 ) -> list[Working]:
     workings: list[Working] = []
-    convergence, left = Convergence(_PATIENCE), options.iterations or -1
-    while left:
+    resolution = 64 * np.spacing(np.abs(np.sqrt(inputs[w].value) * inputs[Y].value).max())
+    last, settled = options.iterations or _PATIENCE, False
+    while len(workings) < last:
         workings.append(working := Working(inputs | {a: start[0], b: start[1]}))
         start, size = (working.at(steps.a), working.at(steps.b)), working.number(steps.size)
-        if left > 0 and np.isfinite(size):
-            left -= 1
-            if options.stop_threshold and size < options.stop_threshold:
-                break
-        elif size < (options.stop_threshold or 0) or convergence.reached(size):
-            left = options.spare_iterations
+        # The increments need not shrink at every step, so only their size tells when to stop.
+        noise = resolution / working[steps.clipping.s]
+        if not (np.isfinite(size) and noise < NOISE):
+            raise ConvergenceError(BROKE_DOWN)
+        if not settled and size < (
+            options.stop_threshold or (0 if options.iterations else max(TOLERANCE, noise))
+        ):
+            last, settled = len(workings) + options.spare_iterations, True
         working.keep(steps.a, steps.b, steps.size)
+    if not (settled or options.iterations):
+        raise ConvergenceError(BROKE_DOWN)
     return workings
 
 
@@ -181,7 +186,7 @@ def _solved(sheet: Sheet, frame: Frame, weights: Step, first: Solution) -> Array
     root, H = np.sqrt(sheet[weights]), np.array([sheet.number(step) for step in first.H if step])
     A = np.column_stack([root * sheet.value(P) for P in first.P]) / np.sqrt(H)
     z = root * (sheet[frame.Y] - sheet.value(first.fitted))
-    floor = 1e-14 * np.abs(root * sheet[frame.Y]).max()
+    floor = 1e-12 * np.abs(root * sheet[frame.Y]).max()
     moved, s = np.zeros(len(H)), _MEDIAN_TO_S * np.median(np.abs(z))
     for _ in range(20_000):
         before, s = s, np.sqrt(s * _MEDIAN_TO_S * np.median(np.abs(z)))
@@ -190,7 +195,7 @@ def _solved(sheet: Sheet, frame: Frame, weights: Step, first: Solution) -> Array
         share = _CLIP * s / np.maximum(np.abs(z), _CLIP * s)
         step = np.linalg.solve((A.T * share) @ A, A.T @ (share * z))
         moved, z = moved + step, z - A @ step
-        if max(np.abs(step).max(), abs(s - before)) < 1e-12 * s:
+        if max(np.abs(step).max(), abs(s - before)) < 1e-11 * s:
             return np.asarray([*map(sheet.number, first.coefficients)] + moved / np.sqrt(H))
     raise ArgumentError(_NO_SCALE, "y")
 

@@ -135,7 +135,7 @@ def interpolation_of(sheet: Sheet, points: Points, options: Options) -> Interpol
         points.rows,
     )
     for name in {"h", "w"} & points.stated.keys():
-        warn_unused(sheet, points.stated[name])
+        warn_unused(sheet, points.stated[name].symbol)
     chords = [absolute((Y[i + 1] - Y[i]) / (X[i + 1] - X[i])) for i in range(m - 1)]
     c = column("c_i", stack(chords[0], *map(larger, chords, chords[1:]), chords[-1]))
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,6 +69,15 @@ class Confidence:
             )
             raise ArgumentError(message, "confidence_probability")
         return _combined(S, epsilon, theta, _K[self.probability])
+
+    def note(self, found: Container[str]) -> Text | None:
+        """What the function Δ in a table's formulas is."""
+        if self.quadrature or "theta" not in found:
+            return None
+        return Text(
+            "$Δ(S; ε; θ; K)$ is $ε$ where $θ/S$ is below 0.8, $θ$ where it is above 8, and otherwise $K(ε + "
+            "θ)$."
+        )
 
     def simultaneous(self, q: Step) -> Expression:
         """The factor that stands for t when q bounds are to hold together (5.7.2, 10.3.3)."""

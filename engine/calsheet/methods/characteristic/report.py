@@ -22,9 +22,6 @@ from calsheet.methods.fitting.sections import scope
 from calsheet.methods.report import Equation, Field, Item, Listing, Section, unit_ratio
 from calsheet.methods.result import Observations
 
-# With more points than this, the table of values is at even steps instead.
-_MOST_VALUES = 40
-
 
 def of_piece(conclusion: Conclusion, function: Characteristic, method: str) -> Iterator[Section]:
     curve, estimation = conclusion.curve, conclusion.estimation
@@ -202,11 +199,8 @@ def of_joints(joints: list[Json], function: Characteristic) -> Listing:
 
 
 def of_values(function: Characteristic, seen: Observations, largest: float, *, observed: bool) -> Section:
-    x = np.unique(seen.x)
-    fields = []
-    if observed and len(x) > _MOST_VALUES:
-        x = x[np.linspace(0, len(x) - 1, _MOST_VALUES // 2 + 1).round().astype(int)]
-    elif observed and len(x) == len(seen.x):
+    x, fields = function.listed(seen.x), []
+    if observed and len(x) == len(seen.x):
         fields.append(Field(function.y.heading("#_obs"), seen.y[np.argsort(seen.x)]))
     found = function.direct(x)
     notes = (
@@ -243,7 +237,7 @@ def plots(function: Characteristic, seen: Observations, *, band: bool) -> tuple[
     departures: tuple[plot.Series, ...] = (
         *([plot.Band(x, -bound, bound, label=label)] if band else []),
         plot.Level(0.0, tone="fit"),
-        plot.Markers(seen.x, seen.y - function.direct(seen.x).y),
+        plot.Markers(seen.x, seen.y - function.values(seen.x)),
     )
     x_label = function.x.heading()
     return (

@@ -125,7 +125,7 @@ class CharacteristicResult(Result):
         if isinstance(table, Interpolation) and (error := table.interpolation_error()) is not None:
             found["interpolation_error"] = error
         keys = ("x", "y", "S", "epsilon", "theta", "Delta")
-        records = self.function.direct(np.unique(self.observations.x)).records()
+        records = self.function.direct(self.function.listed(self.observations.x)).records()
         found["values"] = [{key: record[key] for key in keys if key in record} for record in records]
         found["range_bound"] = self._range_bound()
         return found | ({"critical_values": critical_values()} if self.critical_values else {})

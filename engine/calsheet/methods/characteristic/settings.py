@@ -65,18 +65,18 @@ COLUMNS = {
 
 
 class Amount(NamedTuple):
-    """A number in the variable's unit or, if ``relative``, a fraction of each value."""
-
     size: float
-    relative: bool
+    per_cent: bool
 
 
 def _amount(cell: Cell) -> Amount:
-    if cell.text().endswith("%"):
-        return Amount(
-            cell._replace(value=cell.text().rstrip("% "), decimal=",").number() / 100, relative=True
-        )
-    return Amount(cell.number(), relative=False)
+    shown = cell.per_cent()
+    return Amount(cell.number(), per_cent=False) if shown is None else Amount(shown, per_cent=True)
+
+
+def _share(cell: Cell) -> float:
+    amount = _amount(cell)
+    return amount.size / 100 if amount.per_cent else amount.size
 
 
 def _each(read: Callable[[Cell], T], cell: Cell) -> tuple[T, ...]:
@@ -264,7 +264,7 @@ OPTIONS: dict[str, Setting[Any]] = {
     ),
     "trim": Setting(
         Term("trim", "доля усечения"),
-        lambda cell: _amount(cell).size,
+        _share,
         0.1,
         Text("The share trimmed at each end: 0.05, or 0.1 by default."),
     ),

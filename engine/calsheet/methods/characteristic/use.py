@@ -85,7 +85,7 @@ class Use:
         y, found = named("y", local.value), self._bounds("(y)", local, magnitude(slope), 1.0)
         slopes = (*local.slope_steps, slope) if self.given else ()
         steps = (*self._inputs(), *local.steps, y, *slopes, *self._shown(found), *self._simultaneous(found))
-        self.sheet.show(key, title, "1.7, 4.4, 5.7", *steps)
+        self.sheet.show(key, title, "1.7, 4.4, 5.7", *steps, note=self.piece.confidence.note(found))
         return self._used({"x": self.reading, "y": y, "slope": slope, **found}, local.factor(self.sheet))
 
     def inverse(self) -> Used:
@@ -104,7 +104,14 @@ class Use:
         found = self._bounds("(x)", local, 1.0, absolute(slope))
         steps = (*self._inputs(), x, *local.steps, *local.slope_steps, slope, *self._shown(found))
         factors = self._simultaneous(found)
-        sheet.show("inverse", Text("Inverse evaluation"), "10.2, 10.3", *steps, *factors)
+        sheet.show(
+            "inverse",
+            Text("Inverse evaluation"),
+            "10.2, 10.3",
+            *steps,
+            *factors,
+            note=piece.confidence.note(found),
+        )
         if line:
             found |= self._fieller(line, piece.confidence.t, "fieller", Text("Fieller's intervals"), "10.3.2")
             if factors:

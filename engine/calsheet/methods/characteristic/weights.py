@@ -131,7 +131,7 @@ def _check(sheet: Sheet, points: Points, name: str, w: Step, from_stated: bool) 
     unused = {"h": name != "known", "w": name != "known", "S_y": not from_stated}
     for key, idle in unused.items():
         if idle and key in points:
-            warn_unused(sheet, points.stated[key])
+            warn_unused(sheet, points.stated[key].symbol)
     if not from_stated and ("S_x" in points or "S2_x" in points):
         sheet.warn(
             Text(
@@ -141,9 +141,7 @@ def _check(sheet: Sheet, points: Points, name: str, w: Step, from_stated: bool) 
         )
 
 
-def warn_unused(sheet: Sheet, step: Step) -> None:
+def warn_unused(sheet: Sheet, symbol: str) -> None:
     sheet.warn(
-        Text(
-            "{name} was given, but this method with these weights does not use it.", name=Symbol(step.symbol)
-        )
+        Text("{name} was given, but this method with these weights does not use it.", name=Symbol(symbol))
     )
