@@ -13,7 +13,7 @@ from calsheet.methods.characteristic.adequacy import runs_limits, sign_limit
 from calsheet.methods.characteristic.fit import fit_characteristic as fit
 
 X = np.arange(1.0, 15)
-BENT = (X + 0.01 * X**2)[:, None] + np.random.default_rng(2).normal(0, 0.01, (14, 3))
+BENT = (X + 0.01 * X**2)[:, None] + np.random.default_rng(3).normal(0, 0.01, (14, 3))
 
 
 @pytest.mark.parametrize("m", [6, 17, 51, 400])

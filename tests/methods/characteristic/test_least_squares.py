@@ -183,6 +183,8 @@ def test_irregular_errors_of_a_polynomial_follow_9_5_2():
     found, S = result.direct(AT), result.findings()["scatter"]["S"]
     assert found.theta == approx(Z * c * 0.1 / np.sqrt(3))
     assert found.Delta == approx(Z * c * np.sqrt(S**2 + 0.1**2 / 3))
+    slight = fit(X, CURVED, degree=2, theta_y=1e-6, errors="irregular").direct(AT)
+    assert slight.Delta == approx(slight.epsilon)
 
 
 @pytest.mark.parametrize(

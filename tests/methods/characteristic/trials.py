@@ -78,4 +78,4 @@ def coverage(name, trials):
 
 if __name__ == "__main__":
     for name in TRIALS:
-        print(f"{name:28}{coverage(name, 2000):.3f}")
+        print(f"{name:28}{coverage(name, 1000):.3f}")

@@ -154,7 +154,7 @@ def adequacy_of(
     if pure is None or sheet.number(residuals.m) <= estimated or not sheet.number(pure.S2) > 0:
         return Adequacy(tests)
     dof = cell("k_1", residuals.m - estimated)
-    V2 = cell("V²", residuals.Q / dof / pure.S2)
+    V2 = cell("V²", residuals.Q / (dof * pure.S2))
     F = cell(
         "F", fisher_quantile(1 - LEVEL, dof, pure.dof) if pure.dof else chi2_quantile(1 - LEVEL, dof) / dof
     )

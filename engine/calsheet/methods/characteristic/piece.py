@@ -22,7 +22,7 @@ from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.estimates import Json
 from calsheet.tables import Expression, Function, Step, cell
 from calsheet.tables.expression import Operand
-from calsheet.tables.functions import chi2_quantile, sqrt
+from calsheet.tables.functions import chi2_quantile, larger, sqrt
 
 _K = {0.95: 0.8, 0.99: 0.85}
 
@@ -62,7 +62,8 @@ class Confidence:
 
     def total(self, S: Step, epsilon: Step, theta: Step) -> Expression:
         if self.quadrature:
-            return sqrt(plus(times(self.z, S) ** 2, theta**2))
+            # With few degrees of freedom the formula alone would put the whole bound below its random part.
+            return larger(epsilon, sqrt(plus(times(self.z, S) ** 2, theta**2)))
         if self.probability not in _K:
             message = Text(
                 "random and systematic errors can be combined by 1.7 only at a probability of 0.95 or 0.99"

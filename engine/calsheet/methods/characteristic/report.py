@@ -141,7 +141,10 @@ def _basis_of_bounds(conclusion: Conclusion) -> Iterator[Text]:
     if curve.kind == "Delta":
         total = Text("$Δ$ follows from the stated bounds of the whole errors alone.")
     elif curve.confidence.quadrature:
-        total = Text("$Δ$ combines the random and systematic errors in quadrature (5.15, 9.5.2).")
+        total = Text(
+            "$Δ$ combines the random and systematic errors in quadrature (5.15, 9.5.2), and is never less "
+            "than $ε$."
+        )
     else:
         total = Text(
             "$Δ$ is $ε$ where $θ/S$ is below 0.8, $θ$ where it is above 8, and otherwise $K(ε + θ)$ (1.7)."

@@ -38,7 +38,7 @@ CHARACTERS = {
     "irregular": Text(
         "The errors of the points vary irregularly within their bounds, so their effect is bounded at $P$."
     ),
-    "constant": Text("The errors are the same at all the points, or the same share of each point's bound."),
+    "constant": Text("The errors are the same share of their bounds at all the points (Appendix 4)."),
 }
 
 

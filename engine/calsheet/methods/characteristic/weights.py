@@ -65,7 +65,7 @@ def weighting(sheet: Sheet, points: Points, options: Options) -> str:
 
 
 def _variances_tell(sheet: Sheet, points: Points) -> bool:
-    """Whether each variance rests on enough readings, or else they differ by Bartlett's test at 5 %."""
+    """Whether each variance rests on enough readings, or else they differ by Bartlett's test at 1 %."""
     if "S2" not in points:
         return False
     dof, S2 = sheet[points.stated["n"]] - 1, sheet[points.stated["S2"]]
@@ -73,7 +73,7 @@ def _variances_tell(sheet: Sheet, points: Points) -> bool:
         return False
     statistic = dof.sum() * np.log(dof @ S2 / dof.sum()) - dof @ np.log(S2)
     statistic /= 1 + (np.sum(1 / dof) - 1 / dof.sum()) / (3 * (len(S2) - 1))
-    return bool(dof.min() + 1 >= _ENOUGH_READINGS or statistic > chi2_quantile.numeric(0.95, len(S2) - 1))
+    return bool(dof.min() + 1 >= _ENOUGH_READINGS or statistic > chi2_quantile.numeric(0.99, len(S2) - 1))
 
 
 def _scattered(sheet: Sheet, points: Points) -> np.ndarray[tuple[int], np.dtype[np.bool_]]:
