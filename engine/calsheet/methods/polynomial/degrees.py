@@ -155,11 +155,10 @@ class Survey:
         found = [self._from(family, start) for start in ([None] if stated is None else [stated, None])]
         best = _least(found)
         dof = problem.points.m - family.directions.shape[1]
-        doubtful = best is None or best.chi2.value > dof + 4 * math.sqrt(2 * dof)
-        # Where the uncertainties of x are small beside the range, the problem is all but linear.
-        low, high = problem.points.range
-        curved = best is None or problem.points.u_x.max() > 1e-3 * (high - low)
-        if doubtful and curved and degree > 1 and isinstance(lower := self._attempt(degree - 1), Candidate):
+        doubtful = best is None or (
+            best.chi2.value > dof + 4 * math.sqrt(2 * dof) and not problem.nearly_linear
+        )
+        if doubtful and degree > 1 and isinstance(lower := self._attempt(degree - 1), Candidate):
             found.append(self._from(family, [*lower.a, 0.0]))
             best = _least(found)
         if best is None:

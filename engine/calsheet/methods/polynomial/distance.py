@@ -17,7 +17,7 @@ from calsheet.methods.polynomial.gauss_newton import Iteration, a_start, alpha, 
 from calsheet.methods.polynomial.guard import Guard
 from calsheet.methods.polynomial.least_squares import Model, Z, kappa
 from calsheet.methods.polynomial.problem import Problem, Solution, check_freedom, kappa_for, rounding_of
-from calsheet.tables import Layout, Shape, Step, Table, Working, given
+from calsheet.tables import Layout, Quantity, Shape, Step, Table, Working, given
 from calsheet.tables.expression import Value
 
 # Corrections that shrink this quickly need no guard, and after a negligible one next to nothing is left.
@@ -110,6 +110,8 @@ def _iterate(
     y, largest = problem.points.y, np.abs(problem.points.y).max()
     guard, convergence, left = Guard(steps, y), Convergence(problem.most_iterations), -1
     workings, history, sizes = [], [], convergence.sizes
+    # From ordinary least squares, a nearly linear problem is given two steps to show that it is brisk.
+    trusted = 2 if isinstance(begun[a_start], Quantity) and problem.nearly_linear else 0
     bound = fixed | begun | {alpha: 1.0}
     working = Working(bound)
     while left:
@@ -126,7 +128,7 @@ def _iterate(
         following = fixed | {a_start: working.at(steps.a), d_start: working.at(steps.d), alpha: 1.0}
         after = Working(following)
         kept = (steps.fit.R, steps.fit.solution, steps.fit.chi2, steps.size)
-        if brisk or left >= 0:
+        if brisk or left >= 0 or len(workings) < trusted:
             guard.skip(working)
         else:
             for length in guard.lengths(working):
@@ -135,8 +137,7 @@ def _iterate(
                     working.keep(*kept, steps.delta_d)
                 if guard.accepts(length, after):
                     break
-        if left:
-            working.keep(*kept, steps.a, steps.d)
+        working.keep(*kept, steps.a, steps.d)
         workings.append(working)
         history.append((chi2, size, bound[alpha]))
         working, bound = after, following

@@ -32,6 +32,12 @@ class Problem(NamedTuple):
     scale_known: bool
     most_iterations: int
 
+    @property
+    def nearly_linear(self) -> bool:
+        """Whether the uncertainties of x are so small beside its range that the points hardly move."""
+        low, high = self.points.range
+        return bool(self.points.u_x.max() <= 0.005 * (high - low))
+
     def model(self, family: Family) -> Model:
         size, free = family.directions.shape
         return Model(size - 1, free, self.reference, self.structure)
