@@ -28,6 +28,7 @@ STANDARD = choice(
     Text("The standard to follow. If empty, the blocks decide."),
 )
 METHOD = Term("method", "метод")
+_TERMS = Term("terms", "члены")
 _POLYNOMIAL = (Term("degree", "степень"), Term("max degree", "наибольшая степень", "максимальная степень"))
 
 
@@ -52,4 +53,6 @@ def called_for(job: Job) -> str:
         return "jcgm102"
     if any(term.matches(key.value) for term in _POLYNOMIAL for key, _ in job.settings.pairs):
         return "28038"
+    if any(_TERMS.matches(key.value) for key, _ in job.settings.pairs):
+        return "r50.2.004"
     return "28037"
