@@ -25,6 +25,8 @@ _STYLE: dict[Any, Any] = {
     "font.size": 9,
     "text.parse_math": False,
     "text.usetex": False,
+    "figure.facecolor": "none",
+    "axes.facecolor": "none",
     "axes.linewidth": 0.6,
     "axes.edgecolor": "#555b63",
     "axes.spines.top": False,

@@ -82,11 +82,13 @@ def test_kappa_names_the_distribution_and_the_bounds_cover_new_errors_of_growing
     random, x = np.random.default_rng(3), np.linspace(0, 10, 2000)
     y, later = (1 + 2 * x + (0.1 + 0.05 * x) * DRAWS[family](random, 2000) for _ in range(2))
     result = identified(rows(x=x, y=y), terms="1, x")
-    found = result.direct(x)
-    covered = (found.lower <= later - found.y) & (later - found.y <= found.upper)
+    bounds = result.model.error_function({"x": x}, 0.95)
+    errors = later - bounds.y
     assert result.model.family == family
-    # Three standard errors of a share of 1000 are 0.02; the parametric part can only add to it.
-    assert all(0.93 < half.mean() < 0.99 for half in np.split(covered, 2))
+    for half in np.split((-bounds.below <= errors) & (errors <= bounds.above), 2):
+        # A share of 1000 has a standard error of 0.007, and the estimated scale adds as much again.
+        assert half.mean() == pytest.approx(0.95, abs=3 * 0.01)
+    assert np.mean((bounds.lower <= errors) & (errors <= bounds.upper)) > 0.95 - 0.02
 
 
 def test_a_stored_model_evaluates_both_ways_and_its_certificate_speaks_of_errors(tmp_path):

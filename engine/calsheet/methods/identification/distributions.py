@@ -39,9 +39,7 @@ FAMILIES = {
     "laplace": Family(
         Text("Laplace"), lambda z: float(z.mean()), lambda z: -np.expm1(-z), lambda p: -float(np.log1p(-p))
     ),
-    "uniform": Family(
-        Text("uniform"), lambda z: float(z.max()) * (1 + 1 / len(z)), lambda z: np.minimum(z, 1), float
-    ),
+    "uniform": Family(Text("uniform"), lambda z: 2 * float(z.mean()), lambda z: np.minimum(z, 1), float),
     "cauchy": Family(
         Text("Cauchy"),
         lambda z: float(np.median(z)),
