@@ -25,6 +25,8 @@ def test_any_delimiter_decimal_mark_and_line_end(delimiter, decimal, end):
         lines([[*row, None, None] for row in TABLE]) + ",,,,\n\x1a",
         lines([[*HEAD, "note"], *([*row, '"ok; fine,\nreally"'] for row in ROWS)]),
         lines(TABLE).rstrip(),
+        "# " + lines(TABLE),
+        "# " + lines(TABLE, " "),
         lines([["x, kPa", "y, mV", "u(y), mV"], *ROWS], ";", ","),
     ],
 )
@@ -86,6 +88,8 @@ def test_other_numbers_of_the_file_settle_three_digits_after_a_mark(text, y):
         ("x;y\n1.5;1,234\n2.5;2,468\n3.5;3,702\n", "cell B2: the comma in “1,234”"),
         ("x;y\n1,5;1.234\n2,5;2.468\n3,5;3.702\n", "cell B2: the point in “1.234”"),
         ("x,y\n1,3.3\n2,5\0.6\n", "line 3 holds a zero byte"),
+        ("x kPa y\n1 3.3\n2 5.6\n3 7.1\n", "cell A2: this row has 2 values and the one above has 3"),
+        ("x y T\n1 3.3 20\n2 20\n3 7.1 20\n", "cell A3: this row has 2 values and the one above has 3"),
         ("x,y\n1,3,3\n2,5,6\n3,7,1\n", "cell C2: this row has more values than there are headers"),
         ('x,y,note\n1,3.3,\n2,5.6,"about\n3,7.1,\n4,9.3,\n', "cell C3: a quotation mark here is not closed"),
         ('x,y,note\n1,3.3,"a\n2,5.6,\n3,7.1,5"\n4,9.3,\n', "cell C2: a quotation mark here is not closed"),

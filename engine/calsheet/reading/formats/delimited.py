@@ -4,12 +4,12 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from itertools import compress, islice
+from itertools import compress, islice, pairwise
 
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
 from calsheet.reading import limits
-from calsheet.reading.cells import Book, ErrorValue, is_entry
+from calsheet.reading.cells import Book, ErrorValue, Sheet, is_entry
 from calsheet.reading.formats.encoding import decoded
 from calsheet.reading.formats.grid import Budget, Grid
 from calsheet.reading.numbers import COMMA, COMMA_ONLY, settled_marks
@@ -41,6 +41,8 @@ def read_delimited(name: str, content: bytes) -> Book:
         raise InputError(message)
     if declared := re.match(r'"?sep=([^\n"])"?[^\w\n]*\n', text, re.IGNORECASE):
         text = text[declared.end() :]
+    # NumPy and gnuplot write the headers as a comment.
+    text = re.sub(r"(?m)^# +(?=[^\W\d])", "", text) if "# " in text else text
     delimiter = declared[1] if declared else _delimiter(text)
     grid = Grid("", Budget())
     decimal = settled_marks(_cell_by_line(name, text, delimiter), delimiter)
@@ -54,8 +56,11 @@ def read_delimited(name: str, content: bytes) -> Book:
             if _SWALLOWED_ROW.search(field):
                 raise InputError(_OPEN_QUOTE, Place(name, "", row, column))
             grid.put(row, column, ErrorValue(field) if _ERROR.fullmatch(field) else field)
+    sheet = grid.sheet(name, decimal)
+    if delimiter == " ":
+        _check_aligned(sheet)
     warnings = (Place(name).says(doubt),) if doubt else ()
-    return Book(name, (grid.sheet(name, decimal),), content, warnings)
+    return Book(name, (sheet,), content, warnings)
 
 
 _OPEN_QUOTE = Text("a quotation mark here is not closed, and takes in the rows below; close or remove it")
@@ -64,6 +69,23 @@ _TOO_LARGE = Text(
     rows=limits.ROWS,
     columns=limits.COLUMNS,
 )
+
+
+def _check_aligned(sheet: Sheet) -> None:
+    """Spaces cannot mark an empty cell or a header of two words, so either would shift the columns."""
+    for (above, upper), (row, cells) in pairwise(sheet.rows.items()):
+        if (
+            row not in sheet.words
+            and len(cells) != len(upper)
+            and (len(upper) > 1 or above not in sheet.words)
+        ):
+            message = Text(
+                "this row has {count} values and the one above has {other}; put commas, semicolons or tabs "
+                "between the cells in place of spaces",
+                count=len(cells),
+                other=len(upper),
+            )
+            raise InputError(message, sheet.place(row, 1))
 
 
 def _split(text: str, delimiter: str) -> Iterator[list[str]]:
