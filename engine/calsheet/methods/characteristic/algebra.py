@@ -6,12 +6,12 @@ from functools import partial, reduce
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
-from calsheet.arrays import Array
+from calsheet.arrays import Array, frozen
 from calsheet.methods.coverage import coverage_factor
 from calsheet.tables import Entrywise, Expression, Function, Shape, Step, cell, column
-from calsheet.tables.expression import Operand, expression
+from calsheet.tables.expression import Constant, Operand, expression
 from calsheet.tables.functions import absolute
 
 Indices: TypeAlias = NDArray[np.intp]
@@ -69,6 +69,16 @@ def picked(symbol: str, columns: Sequence[Step], rows: Indices, places: Indices 
     return column(
         symbol, Entrywise(partial(_picks, *where), "", tuple(columns), partial(_pick, columns, *where))
     )
+
+
+def fixed(symbol: str, values: ArrayLike) -> Step:
+    """A column of numbers that belong to the method or its settings, and so hold whatever the data are."""
+    numbers = frozen(values)
+    return column(symbol, Entrywise(partial(np.asarray, numbers), "", (), partial(_fixed_entry, numbers)))
+
+
+def _fixed_entry(numbers: Array, _: Step, i: int) -> Expression:
+    return Constant(float(numbers[i]))
 
 
 def _picks(rows: Indices, places: Indices, *columns: Array) -> Array:

@@ -13,7 +13,7 @@ from calsheet.methods.characteristic.data import checked_data, summary
 from calsheet.methods.characteristic.fit import fit
 from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.result import CharacteristicResult
-from calsheet.methods.characteristic.settings import AMOUNTS, COLUMNS, OPTIONS
+from calsheet.methods.characteristic.settings import AMOUNTS, COLUMNS, OPTIONS, Amount
 from calsheet.methods.settings import read_variable
 from calsheet.reading import Column, Columns, Job, Term, located
 from calsheet.reading.job import Source
@@ -36,7 +36,7 @@ def run(job: Job) -> CharacteristicResult:
     x, y = _readings(table, job.x, "x", warnings), _readings(table, job.y, "y", warnings)
     sources: dict[str, Source | Place | None] = {name: settings.place(each) for name, each in OPTIONS.items()}
     sources |= {"x": x, "y": y, "S2": y, "n": y, "n_x": x}
-    stated: dict[str, Array] = {}
+    stated, amounts = dict[str, Array](), dict[str, Amount]()
     for name, term in COLUMNS.items():
         values = x if name.endswith("x") else y
         amount = settings[AMOUNTS[name]] if name in AMOUNTS else None
@@ -50,10 +50,9 @@ def run(job: Job) -> CharacteristicResult:
         elif amount:
             sources[name] = settings.place(AMOUNTS[name])
             # As in a column, a per cent of values that are in per cent is their own unit.
-            if amount.per_cent and "%" not in values.unit:
-                stated[name] = amount.size / 100 * np.abs(values.optional_numbers())
-            else:
-                stated[name] = np.full(len(table), amount.size)
+            amounts[name] = amount = amount._replace(per_cent=amount.per_cent and "%" not in values.unit)
+            base = np.abs(values.optional_numbers()) / 100 if amount.per_cent else np.ones(len(table))
+            stated[name] = amount.size * base
     if parts := table.numbered("θ"):
         if "theta_y" in stated:
             raise parts[0].head.error(Text("give “θ(y)” or its parts, not both"))
@@ -62,7 +61,7 @@ def run(job: Job) -> CharacteristicResult:
     with located(sources, table.place):
         chosen = {name: settings[setting] for name, setting in OPTIONS.items()}
         options = Options(x=read_variable(job, "x", x), y=read_variable(job, "y", y), **chosen)
-        result = fit(checked_data(x.readings, y.readings, **stated), options)
+        result = fit(replace(checked_data(x.readings, y.readings, **stated), amounts=amounts), options)
     evaluations = () if result.rejected else result.function.evaluations_in(job.tables(EVALUATE, X, Y))
     warnings += [warning for evaluation in evaluations for warning in evaluation.warnings()]
     return replace(result, evaluations=evaluations).warned(*warnings)

@@ -9,7 +9,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import mean, named, over, sign, smaller, times
+from calsheet.methods.characteristic.algebra import fixed, mean, named, over, sign, smaller, times
 from calsheet.methods.characteristic.bases import X_MEAN, Line
 from calsheet.methods.characteristic.frame import Frame
 from calsheet.methods.characteristic.least_squares import Solution
@@ -206,7 +206,7 @@ def contrast(method: str, m: int) -> Array:
 
 def _fractional(sheet: Sheet, frame: Frame, sums: _Moments, method: str) -> tuple[Step, Step, Expression]:
     if method != "fractional":
-        w = sheet.given("ω_i", contrast(method, len(frame.points)))
+        w = fixed("ω_i", contrast(method, len(frame.points)))
     elif stated := frame.points.stated.get("w"):
         w = column("ω_i", stated - mean(stated))
     else:

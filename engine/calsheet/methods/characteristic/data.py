@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
+from calsheet.methods.characteristic.settings import Amount
 
 # What may be said of each row besides x and y: the argument's name, and its symbol.
 SYMBOLS = {
-    "n": "n_i",
+    "n": "n",
     "S2": "S_i²",
     "n_x": "n(x_i)",
     "S2_x": "S²(x_i)",
@@ -32,11 +33,15 @@ MISSING = Text("a value is missing or not finite")
 
 @dataclass(frozen=True, eq=False)
 class Data:
-    """``y`` has a column for each repeated reading, with NaN where a row has fewer."""
+    """``y`` has a column for each repeated reading, with NaN where a row has fewer.
+
+    ``amounts`` are the settings that some of the ``stated`` columns were made from.
+    """
 
     x: Array
     y: Array
     stated: Mapping[str, Array]
+    amounts: Mapping[str, Amount] = field(default_factory=dict)
 
 
 def refuse(faults: ArrayLike, message: Text, argument: str, rows: ArrayLike | None = None) -> None:

@@ -34,7 +34,7 @@ def evaluations_in(function: Characteristic, table: Columns) -> Iterator[Bounded
         if name == "y" and (n := table.get(COLUMNS["n"])):
             given["n"], errors["n"] = n, n.optional_numbers()[kept]
         sources = {
-            "u" if key == "S" else key: replace(each, rows=[each.rows[row] for row in kept])
+            "u" if key == "S" else key: replace(each, rows=[each.rows[row] for row in kept.tolist()])
             for key, each in (given | {name: column}).items()
         }
         with located(sources, column.place()):

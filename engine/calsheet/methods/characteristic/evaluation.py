@@ -120,19 +120,13 @@ class BoundedEvaluation(Evaluation):
             "epsilon_simultaneous": self.columns.get("epsilon_simultaneous"),
             **{name: self._interval(key) for name, key in _INTERVALS.items()},
         }
-        present = {
-            key: (values.tolist(), np.isfinite(values).reshape(len(values), -1).all(axis=1).tolist())
-            for key, values in columns.items()
-            if values is not None and len(values)
-        }
-        return [
-            {
-                "kind": self.kind,
-                **{key: values[i] for key, (values, finite) in present.items() if finite[i]},
-                "extrapolated": outside,
-            }
-            for i, outside in enumerate(self.extrapolated.tolist())
-        ]
+        records: list[Json] = [{"kind": self.kind} for _ in self.x]
+        for key, values in (columns | {"extrapolated": self.extrapolated}).items():
+            if values is not None and len(values):
+                listed = values.tolist()
+                for i in np.flatnonzero(np.isfinite(values).reshape(len(values), -1).all(axis=1)):
+                    records[i][key] = listed[i]
+        return records
 
     def listing(self, caption: Text, *before: Field, notes: tuple[Text, ...] = ()) -> Listing:
         variable = self.function.x if self.kind == "inverse" else self.function.y

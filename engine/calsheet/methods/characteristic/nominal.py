@@ -7,7 +7,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Symbol, Text
-from calsheet.methods.characteristic.algebra import combination, indicator, picked
+from calsheet.methods.characteristic.algebra import combination, fixed, indicator, picked
 from calsheet.methods.characteristic.bases import Basis, Line, Terms
 from calsheet.methods.characteristic.frame import Frame
 from calsheet.methods.characteristic.sheet import Sheet
@@ -69,7 +69,7 @@ def compared(
     if len(stated) != len(symbols) or not np.isfinite(stated).all():
         message = Text("{count} numbers are needed, with semicolons between them", count=len(symbols))
         raise ArgumentError(message, "nominal_coefficients")
-    nominal = sheet.given("p_nom", stated)
+    nominal = fixed("p_nom", stated)
     own, limit = (picked(step.symbol, [step], np.arange(len(symbols))) for step in (found, bound))
     difference = column("p − p_nom", own - nominal)
     within = column(r"\text{passed}", indicator(absolute(difference), limit))

@@ -11,13 +11,13 @@ import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import Indices, mean, picked
+from calsheet.methods.characteristic.algebra import Indices, fixed, mean, picked
 from calsheet.methods.characteristic.data import SYMBOLS, Data, summary
 from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.tables import Entrywise, Expression, Step, column
 from calsheet.tables.expression import Constant
-from calsheet.tables.functions import count, sum_of
+from calsheet.tables.functions import absolute, count, sum_of
 
 # What makes a point: each value of x, each row, or each single reading.
 Grouping = Literal["value", "row", "reading"]
@@ -62,7 +62,17 @@ def points_of(sheet: Sheet, data: Data, grouping: Grouping, options: Options) ->
     x = sheet.given("x_i", data.x)
     single = readings.shape[1] == 1
     y = [sheet.given("y_i" if single else f"y_{j + 1}", values) for j, values in enumerate(readings.T)]
-    stated = {name: sheet.given(SYMBOLS[name], values) for name, values in columns.items()}
+    stated: dict[str, Step] = {}
+    for name, values in columns.items():
+        amount = data.amounts.get(name)
+        if amount and not amount.per_cent:
+            stated[name] = fixed(SYMBOLS[name], values)
+        elif amount and single:
+            stated[name] = column(
+                SYMBOLS[name], amount.size / 100 * absolute(x if name.endswith("x") else y[0])
+            )
+        else:
+            stated[name] = sheet.given(SYMBOLS[name], values)
     units = {x: options.x.unit} | dict.fromkeys(y, options.y.unit)
     for name, step in stated.items():
         if name.startswith(("S_", "theta", "Delta")):

@@ -138,7 +138,7 @@ class Use:
     def _simultaneous(self, found: dict[str, Step]) -> tuple[Step, ...]:
         if self.together < 2 or not self.piece.random:
             return ()
-        q = cell("q", self.together)
+        q = self.sheet.given("q", self.together)
         factor = cell("t_q", self.piece.confidence.simultaneous(q))
         found["epsilon_simultaneous"] = named(
             found["epsilon"].symbol.replace("ε", "ε_q"), factor * found["S"]
