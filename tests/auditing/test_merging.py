@@ -1,6 +1,6 @@
 """Two depths, one list: a fault has one root."""
 
-from calsheet.auditing.findings import Checks, Finding
+from calsheet.auditing.findings import Address, Checks, Finding
 from calsheet.auditing.merging import merged
 from calsheet.errors import Place
 from calsheet.language import Text
@@ -37,6 +37,13 @@ def test_cause_without_a_finding_explains_nothing():
 def test_causes_that_go_round_leave_their_errors_as_roots():
     rows, _ = merge([finding(2, "stale", "error"), finding(3, "stale", "error")], [], causes=[(2, 3), (3, 2)])
     assert [root for *_, root in rows] == [True, True]
+
+
+def test_suspicion_is_dropped_only_where_the_standard_proves_the_cell_right():
+    suspicions = [finding(row, "unlike", "warning", refutable=row != 5) for row in (2, 3, 4, 5)]
+    tables = Checks(frozenset(Address("Calc", row, 1) for row in (2, 3, 5)), (finding(3, "step", "error"),))
+    found = merged(Checks(findings=suspicions), tables, ["Calc"])
+    assert [(each.cell, each.also) for each in found] == [("A3", ("unlike",)), ("A4", ()), ("A5", ())]
 
 
 def test_cell_inherits_once_and_a_root_not_at_all():

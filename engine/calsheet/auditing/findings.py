@@ -27,6 +27,7 @@ class Finding:
     A cell that is no ``root`` only inherits a root's error. ``effect`` is how far a root moves the result,
     in its standard uncertainties. ``repeats`` are further cells of which the same is true. ``also`` names
     the kinds of other findings that this one has taken in. Findings of one ``series`` are told as one.
+    A suspicion that is ``refutable`` is void if the other depth proves the cell's value right.
     """
 
     place: Place
@@ -38,6 +39,7 @@ class Finding:
     repeats: tuple[Place, ...] = ()
     also: tuple[str, ...] = ()
     series: Hashable = field(default=None, repr=False, compare=False)
+    refutable: bool = field(default=False, repr=False)
 
     @property
     def sheet(self) -> str:

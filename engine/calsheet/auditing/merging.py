@@ -17,7 +17,16 @@ _MOST_TOLD_SINGLY = 5  # errors of one series
 
 def merged(formulas: Checks, tables: Checks, sheets: Sequence[str]) -> tuple[Finding, ...]:
     """Errors before warnings and roots before the rest, in the order of the sheets."""
-    findings = _traced([*formulas.findings, *tables.findings], formulas.causes)
+    right = tables.checked - {
+        position_of(place)
+        for each in (*formulas.findings, *tables.findings)
+        if each.root and not each.refutable
+        for place in (each.place, *each.repeats)
+    }
+    standing = [
+        each for each in formulas.findings if not (each.refutable and position_of(each.place) in right)
+    ]
+    findings = _traced([*standing, *tables.findings], formulas.causes)
     order = {sheet: at for at, sheet in enumerate(sheets)}
 
     def rank(finding: Finding) -> tuple[bool, bool, int, int, int]:

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+import gc
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import cache, partial
 from inspect import signature
@@ -36,10 +38,11 @@ def audit(
     With ``output``, write the report and a marked-up copy into that folder, as ``<stem>.audit.*``.
     """
     words, targets = language_of(language or "en"), _targets(Path(book), output, formats)
-    opened = open_book(book)
-    check_free(targets.values(), force=force, inputs=[Path(book)])
-    subject = subject_of(opened)
-    found = examine(subject, settings)
+    with _collector_paused():
+        opened = open_book(book)
+        check_free(targets.values(), force=force, inputs=[Path(book)])
+        subject = subject_of(opened)
+        found = examine(subject, settings)
     if not targets:
         return found
     makers = _makers(subject, found, words)
@@ -77,6 +80,18 @@ def books_to_audit(books: AnyPath | Iterable[AnyPath]) -> list[Path]:
     found = books_in(books)
     copies = {_targets(book, book.parent, "xlsx")["xlsx"] for book in found}
     return [book for book in found if book not in copies]
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Python's search for cycles would walk all the cells again and again, and find none."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _checked(formats: str | Sequence[str]) -> tuple[str, ...]:

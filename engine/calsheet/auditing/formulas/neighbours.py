@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from calsheet.auditing.findings import Finding
+from calsheet.auditing.formulas.agreement import agree
 from calsheet.auditing.formulas.survey import Survey, named, quoted, shown
 from calsheet.language import Text
 from calsheet.reading.recalculation.engine import evaluate
@@ -200,4 +201,6 @@ def _finding(survey: Survey, cell: Position, model: Position, result: Stored | N
         )
     if result is not None:
         text = Text("{first} That gives {result}.", first=text, result=shown(result, stored))
-    return survey.warning(cell, kind, text, pattern)
+    # If the value is right and the neighbours' formula would not give it, the cell is meant to differ.
+    refutable = cell in survey.run_at and result is not None and not agree(survey, cell, result)
+    return replace(survey.warning(cell, kind, text, pattern), refutable=refutable)
