@@ -12,7 +12,6 @@ from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.coverage import DEFAULT_PROBABILITY
 from calsheet.methods.fitting.points import Points
-from calsheet.methods.line.result import LineResult
 from calsheet.methods.propagation.monte_carlo import sections
 from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.blocks import Experiment
@@ -35,10 +34,13 @@ _MOST_DRAWS = 10**10
 
 @runtime_checkable
 class Fitted(Protocol):
-    """A result that can be fitted again. ``x`` and ``y`` have a row for each trial, or one for all."""
+    """``sigma`` is the estimated factor of the points' uncertainties, or None if they were known."""
 
     @property
     def points(self) -> Points: ...
+
+    @property
+    def sigma(self) -> float | None: ...
 
     def refit(self, x: Array, y: Array) -> Array: ...
 
@@ -66,7 +68,7 @@ def checked_by_monte_carlo(result: AnyResult, trials: Trials, seed: int = DEFAUL
     scale = Text("The scale of the uncertainties was held at its estimate.")
     items = (
         lead,
-        *([scale] if result.parameters.dof else []),
+        *([scale] if result.sigma is not None else []),
         sections.verdict(outcome),
         sections.estimates_listing(found),
         *sections.check_items(outcome, found),
@@ -82,8 +84,7 @@ def checked_by_monte_carlo(result: AnyResult, trials: Trials, seed: int = DEFAUL
 
 def _refitting(fit: Fitted) -> Experiment:
     points, m = fit.points, fit.points.m
-    # A line keeps its points as stated; those of a polynomial already carry the estimated scale.
-    scale = fit.sigma if isinstance(fit, LineResult) and fit.sigma is not None else 1.0
+    scale = 1.0 if fit.sigma is None else fit.sigma
     B = None if points.U is None else scale * points.factor()
     u_x = scale * points.u_x
     u_y = scale * (points.u_y if points.x_uncertain or points.y_uncertain else np.ones(m))
