@@ -19,8 +19,10 @@ if TYPE_CHECKING:
     from calsheet.commands.reproduce import reproduce
     from calsheet.commands.sign import sign
     from calsheet.commands.verify import verify
+    from calsheet.methods.characteristic.fit import fit_characteristic
     from calsheet.methods.fitting.effects import Effect
     from calsheet.methods.line.fit import fit_line
+    from calsheet.methods.polynomial.fit import fit_polynomial
     from calsheet.methods.propagation.propagate import propagate
     from calsheet.methods.result import Result
 
@@ -33,6 +35,7 @@ _HOMES = {
     "certify_all": "commands.certify",
     "compute": "commands.compute",
     "evaluate": "commands.evaluate",
+    "fit_characteristic": "methods.characteristic.fit",
     "fit_line": "methods.line.fit",
     "fit_polynomial": "methods.polynomial.fit",
     "mirror": "commands.mirror",
@@ -59,7 +62,9 @@ __all__ = [
     "certify_all",
     "compute",
     "evaluate",
+    "fit_characteristic",
     "fit_line",
+    "fit_polynomial",
     "mirror",
     "new",
     "propagate",

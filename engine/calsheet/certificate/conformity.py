@@ -13,7 +13,6 @@ from calsheet.arrays import Array
 from calsheet.certificate import settings as keys
 from calsheet.certificate.amounts import Amount
 from calsheet.certificate.decision import Decision
-from calsheet.certificate.nominal import nominal_equation
 from calsheet.certificate.rounding import reportable
 from calsheet.errors import InputError
 from calsheet.language import Content, Symbol, Text
@@ -155,7 +154,7 @@ class _Statement:
 
     def items(self) -> Iterator[Item]:
         yield Text("The error $E$ is the value of the calibration function less that of the nominal one:")
-        yield Equation(nominal_equation(self.specification.nominal))
+        yield Equation(_equation(self.specification.nominal))
         yield self._tolerance()
         yield self._rule()
         outcomes, outcome = self.decision.outcomes, self.decision.outcome
@@ -268,3 +267,17 @@ class _Statement:
 def _per_cent(probability: float) -> Content:
     """Rounded down, so that certainty is never claimed."""
     return min(Decimal(100 * probability).quantize(Decimal("0.1"), ROUND_DOWN), Decimal("99.9"))
+
+
+def _equation(coefficients: tuple[float, ...]) -> Symbol:
+    terms = []
+    for power, value in enumerate(coefficients):
+        digits, _, exponent = f"{abs(value):.12g}".partition("e")
+        factor = f"{digits}·10^{{{int(exponent)}}}".replace("-", "−") if exponent else digits
+        variable = "" if not power else "x" if power == 1 else f"x^{power}"
+        if value:
+            terms.append(
+                ("− " if value < 0 else "+ ")
+                + (variable if variable and factor == "1" else f"{factor}\u2009{variable}".strip())
+            )
+    return Symbol("y_nom = " + (" ".join(terms).removeprefix("+ ") or "0"))

@@ -3,8 +3,8 @@
 from typing import Any
 
 from calsheet.certificate.amounts import Amount, read_amount
-from calsheet.certificate.nominal import read_nominal
 from calsheet.language import Text
+from calsheet.methods.fitting.powers import read_powers
 from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice
@@ -31,7 +31,7 @@ ANNEX = choice(
 
 NOMINAL = Setting[tuple[float, ...] | None](
     Term("nominal function", "номинальная функция"),
-    read_nominal,
+    read_powers,
     None,
     Text("For a statement of conformity: what $y$ should be, such as “x” or “4 + 0.016*x”."),
 )

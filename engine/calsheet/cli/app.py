@@ -1,23 +1,27 @@
 """The ``calsheet`` program."""
 
-from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
 
 from calsheet import process
+from calsheet.cli.audit import audit
+from calsheet.cli.certify import certify
+from calsheet.cli.compute import compute
 from calsheet.cli.encoding import tolerate_any_console
+from calsheet.cli.evaluate import evaluate
+from calsheet.cli.mirror import mirror
+from calsheet.cli.new import new
+from calsheet.cli.reproduce import reproduce
+from calsheet.cli.sign import sign
+from calsheet.cli.verify import verify
 from calsheet.version import __version__
-
-_COMMANDS = ("certify", "compute", "evaluate", "mirror", "audit", "reproduce", "sign", "verify", "new")
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for _name in _COMMANDS:
-    if find_spec(f"calsheet.cli.{_name}"):
-        app.command()(getattr(import_module(f"calsheet.cli.{_name}"), _name))
+for _command in (certify, compute, evaluate, mirror, audit, reproduce, sign, verify, new):
+    app.command()(_command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,7 +1,6 @@
 """The standards, and which of them a workbook calls for."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 from calsheet.errors import InputError
 from calsheet.language import Text
@@ -18,7 +17,6 @@ _PACKAGES = {
     Term("mi2175", "", "МИ 2175", "MI 2175-91", "МИ 2175-91"): "characteristic",
     Term("r50.2.004", "", "Р 50.2.004", "R 50.2.004-2000", "Р 50.2.004-2000"): "identification",
 }
-_PACKAGES = {term: package for term, package in _PACKAGES.items() if find_spec(f"calsheet.methods.{package}")}
 KEYS = tuple(term.name for term in _PACKAGES)
 
 STANDARD = choice(

@@ -39,7 +39,7 @@ class Layout:
         return (*self.columns, *self.matrices, *self.scalars)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(slots=True, eq=False)
 class Table:
     """A layout with the working that fills it.
 

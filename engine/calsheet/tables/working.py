@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,10 @@ class Quantity(NamedTuple):
         return self.working[self.step]
 
 
+# Three times as quick as calling the class, which shows in a fit of a few points.
+_quantity = partial(tuple.__new__, Quantity)
+
+
 class _Values(dict[Step, Value]):
     """Computes a missing value and keeps it. As a dict, it finds a known one at the speed of C."""
 
@@ -32,7 +37,7 @@ class _Values(dict[Step, Value]):
         if step in self.given:
             value = self.given[step]
             if isinstance(value, Quantity):
-                value = value.working[value.step]
+                value = value.working._values[value.step]
         elif step.formula is None:
             raise KeyError(f"{step!r} was not given")
         else:
@@ -63,11 +68,15 @@ class Working:
         return np.asarray(self._values[step], dtype=np.float64)
 
     def at(self, step: Step) -> Quantity:
-        return Quantity(self, step)
+        return _quantity((self, step))
 
     def links(self, *steps: Step) -> dict[Step, Quantity]:
         """Bindings that hand these steps on to another working."""
-        return {step: Quantity(self, step) for step in steps}
+        return {step: _quantity((self, step)) for step in steps}
+
+    def learn(self, values: Iterable[tuple[Step, Value]]) -> None:
+        """Take values that a kernel has worked out from the same formulas."""
+        self._values.update(values)
 
     def keep(self, *steps: Step) -> None:
         """Work out these steps and forget the rest, which is computed again if a table is ever shown."""

@@ -10,6 +10,7 @@ from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.fitting.covariance import is_definite
 from calsheet.methods.fitting.points import Points
+from calsheet.methods.fitting.restriction import as_seen_by, entries
 from calsheet.methods.line import distance, gauss_markov, generalized, weighted
 from calsheet.methods.line.solution import Problem, Solution
 
@@ -81,7 +82,7 @@ def choose(points: Points, requested: str) -> tuple[Method, Points, list[Text]]:
     if requested == "auto":
         method, seen = called_for(points), points
     elif requested in METHODS:
-        seen = _as_seen_by(requested, points)
+        seen = as_seen_by(requested, points)
         method = GDR_PAIRED if requested == "gdr" and points.pairs_correlated else METHODS[requested]
         method = replace(method, reason=Text("The method was set by the laboratory."))
     else:
@@ -90,7 +91,7 @@ def choose(points: Points, requested: str) -> tuple[Method, Points, list[Text]]:
             Text("“{name}” is not a method; use one of: {names}", name=requested, names=names), "method"
         )
     _check(method.key, seen)
-    if seen is not points and _entries(seen) < _entries(points):
+    if seen is not points and entries(seen) < entries(points):
         ignored = Text(
             "The method “{method}” ignores some of the stated uncertainties or covariances; they call for "
             "“{other}”.",
@@ -99,24 +100,6 @@ def choose(points: Points, requested: str) -> tuple[Method, Points, list[Text]]:
         )
         return method, seen, [ignored]
     return method, seen, []
-
-
-def _as_seen_by(key: str, points: Points) -> Points:
-    zeros = np.zeros(points.m)
-    if key in ("ols", "wls"):
-        return Points(points.x, points.y, zeros, points.u_y if key == "wls" else zeros, zeros)
-    if key == "gdr":
-        return replace(points, U=None, B=None)
-    if key == "gmr":
-        of_y = np.repeat([0, 1], points.m)
-        return replace(points, u_x=zeros, cov_xy=zeros, U=points.covariance() * np.outer(of_y, of_y), B=None)
-    return points
-
-
-def _entries(points: Points) -> int:
-    """How many entries of the covariance matrix are not zero."""
-    parts = (points.u_x, points.u_y, points.cov_xy, points.cov_xy) if points.U is None else (points.U,)
-    return int(sum(map(np.count_nonzero, parts)))
 
 
 def _check(key: str, points: Points) -> None:

@@ -14,6 +14,7 @@ from calsheet.methods.line.solution import Problem, Solution, line_from
 from calsheet.methods.line.start import a_start, b_start, start_values
 from calsheet.tables import Expression, Layout, Quantity, Step, Table, Working, cell, column
 from calsheet.tables.functions import absolute, larger, sqrt
+from calsheet.tables.kernel import Kernel
 
 a, b = a_start, b_start
 
@@ -43,6 +44,7 @@ class Iteration:
         )
 
         self.inputs = inputs
+        self.kernel = Kernel((*inputs, a, b), (self.a, self.b, self.size, *step_4.variances, step_4.chi2))
         self.table_8 = Layout(
             "gdr-distances",
             Text("distances from the approximate line"),
@@ -89,20 +91,19 @@ def _iterate(problem: Problem) -> Solution:
     steps = CLAUSE_8 if problem.points.pairs_correlated else CLAUSE_7
     inputs = problem.data.links(*steps.inputs)
     tables, line = start_values(problem)  # step 1
+    columns, values = [problem.data[step] for step in steps.inputs], [*map(Working(line).__getitem__, (a, b))]
     convergence, count, left = Convergence(problem.most_iterations), 0, -1
     while left:
         working, count = Working(inputs | line), count + 1
         tables += [Table(steps.table_8, working, count), Table(steps.table_9, working, count)]
         line = {a: working.at(steps.a), b: working.at(steps.b)}
-        size = working[steps.size]
+        *values, size, _, _, _, _ = steps.kernel.run(working, *columns, *values)
         if not problem.scale_known:
             size /= uncertainty_scale(working[steps.step_4.chi2], problem.points.m - 2, scale_known=False)
         if left > 0:
             left -= 1
         elif convergence.reached(size):
             left = problem.spare_iterations
-        if left:
-            working.keep(steps.a, steps.b)
     found = line_from(*map(working.at, (steps.a, steps.b, *steps.step_4.variances, steps.step_4.chi2)))
     return Solution(
         tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size)
