@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Symbol, Text
 from calsheet.methods.characteristic.adequacy import Adequacy, adequacy_of
@@ -149,7 +150,7 @@ def _tested(sheet: Sheet, found: Estimation, curve: Curve, options: Options) -> 
     points, scratch = frame.points, sheet.branch()
     local = curve.at(points.X)
     own = plus(points.get(f"{kind}_y"), times(magnitude(local.slope), points.get(f"{kind}_x")))
-    allowance = scratch.value(times(frame.c_y, plus(own, local.bound)))
+    allowance = scratch.value(frame.c_y) * (scratch.value(own) + _bound_at(scratch, curve, sheet[points.X]))
     # Trimming takes the largest departures away, which leaves the variance ratio no known distribution.
     pure = None if found.kept else scatter.pure
     adequacy = adequacy_of(sheet, frame.Y, found.residuals, found.solution.estimated, pure, allowance)
@@ -190,3 +191,10 @@ def _tested(sheet: Sheet, found: Estimation, curve: Curve, options: Options) -> 
             )
         )
     return adequacy, rejected
+
+
+def _bound_at(scratch: Sheet, curve: Curve, x: Array) -> Array:
+    """Each value may cost a sum over all the points, so for very many it is interpolated."""
+    grid = np.unique(x) if len(x) <= len(curve.grid) else curve.grid
+    found = scratch.value(curve.at(scratch.given("x", grid)).bound)
+    return np.asarray(np.interp(x, grid, np.broadcast_to(found, grid.shape)))
