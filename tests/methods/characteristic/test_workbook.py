@@ -120,6 +120,7 @@ def test_readings_to_evaluate_are_converted_to_the_calibrations_unit():
     ("rows", "settings", "words"),
     [
         (beside("u(y)", 0.1), {}, "was not used"),
+        (beside("и(y)", 0.1), {}, "was not used"),
         (beside("S(y)", 0.1), {"weights": "equal"}, "does not use it"),
         (beside("h(x)", 2), {"method": "wald"}, "does not use it"),
         (beside("S(x)", 0.1), {"experiment": "planned"}, "part of the scatter"),

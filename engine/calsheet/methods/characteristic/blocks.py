@@ -10,6 +10,7 @@ from calsheet.arrays import Array
 from calsheet.errors import Place
 from calsheet.language import Text
 from calsheet.methods.characteristic.data import checked_data, summary
+from calsheet.methods.characteristic.evaluate_block import note_unread
 from calsheet.methods.characteristic.fit import fit
 from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.result import CharacteristicResult
@@ -58,6 +59,7 @@ def run(job: Job) -> CharacteristicResult:
             raise parts[0].head.error(Text("give “θ(y)” or its parts, not both"))
         irregular = settings[OPTIONS["errors"]] == "irregular" or settings[OPTIONS["weights"]] == "systematic"
         sources["theta_y"], stated["theta_y"] = parts[0], _joined(parts, y, irregular=irregular)
+    note_unread(table)
     with located(sources, table.place):
         chosen = {name: settings[setting] for name, setting in OPTIONS.items()}
         options = Options(x=read_variable(job, "x", x), y=read_variable(job, "y", y), **chosen)

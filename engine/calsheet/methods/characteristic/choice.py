@@ -7,7 +7,7 @@ from calsheet.methods.characteristic.options import CONFLUENT, EXPANSIONS, ROBUS
 from calsheet.methods.characteristic.points import Grouping
 
 NAMES = {
-    "least-squares": Text("least squares"),
+    "least-squares": Text("the method of least squares"),
     "origin": Text("least squares through the origin"),
     "huber": Text("Huber's estimate"),
     "trimmed": Text("trimmed least squares"),

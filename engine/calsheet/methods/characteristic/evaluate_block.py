@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -12,6 +13,7 @@ from calsheet.language import Text
 from calsheet.methods.characteristic.evaluation import BoundedEvaluation
 from calsheet.methods.characteristic.settings import COLUMNS
 from calsheet.reading import Column, Columns, Term, located
+from calsheet.reading.headers import looks_like_uncertainty
 from calsheet.reading.vocabulary import U_X, U_Y, X, Y
 
 if TYPE_CHECKING:
@@ -40,6 +42,7 @@ def evaluations_in(function: Characteristic, table: Columns) -> Iterator[Bounded
         with located(sources, column.place()):
             evaluation = function.evaluated("inverse" if name == "y" else "direct", values[kept], errors)
         yield evaluation
+    note_unread(table)
 
 
 def _standard(table: Columns, u: Term) -> Column | None:
@@ -50,3 +53,16 @@ def _standard(table: Columns, u: Term) -> Column | None:
             Text("MI 2175 has no expanded uncertainty; give the reading's “S”, “θ” or “Δ”")
         )
     return column
+
+
+def note_unread(table: Columns) -> None:
+    """Warn of a header such as “teta(y)”, or a θ in the wrong code page, which says something of x or y."""
+    for at, header in table.headers.items():
+        idle = at not in table.used and any(table.block.cell(row, at).value is not None for row in table.rows)
+        if (
+            idle
+            and re.search(r"\([xyху]_?[iᵢ]?\)", header, re.IGNORECASE)
+            and not looks_like_uncertainty(header)
+        ):
+            place = table.block.sheet.place(table.header_row, at)
+            table.warnings.append(place.says(Text("the column “{header}” was not used", header=header)))
