@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from calsheet.arrays import Array
+from calsheet.methods.coverage import probability_below
 
 # From best to worst
 OUTCOMES = ("pass", "conditional pass", "conditional fail", "fail")
@@ -44,11 +45,9 @@ class Decision:
     @property
     def probabilities(self) -> Array:
         """That the true error lies within the limits, under the distribution that gave k."""
-        from scipy.special import stdtr
-
         u = self.U / self.k
         with np.errstate(divide="ignore", invalid="ignore"):
-            between = stdtr(self.dof, (self.upper - self.errors) / u) - stdtr(
-                self.dof, (self.lower - self.errors) / u
+            upper, lower = (
+                probability_below((limit - self.errors) / u, self.dof) for limit in (self.upper, self.lower)
             )
-        return np.where(u > 0, between, self.margins >= 0)
+        return np.where(u > 0, upper - lower, self.margins >= 0)

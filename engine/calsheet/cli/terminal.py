@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -90,6 +91,7 @@ class Terminal:
                 self.blocks(blocks)
 
     def blocks(self, blocks: Iterable[Block]) -> None:
+        from calsheet.cli.columns import GAP
         from calsheet.methods.report import Equation, Verdict
         from calsheet.writing.document import Grid
 
@@ -100,38 +102,20 @@ class Terminal:
                 case Verdict(passed, text):
                     self.say(text, {True: "green", False: "bold red", None: "yellow"}[passed])
                 case Grid():
-                    widths = [width + 3 for width in block.widths(self.language)]
+                    widths = [width + GAP for width in block.widths(self.language)]
                     for panel in block.panels(widths, self._out.width):
                         self._grid(panel)
                 case Text():
                     self.say(block)
 
     def _grid(self, grid: Grid) -> None:
-        from rich import box
-        from rich.table import Table
+        from calsheet.cli.columns import lines_of
 
-        plain = self.language.plain
-        head = [row.cells for row in grid.head if row.style != "formulas"]
-        table = Table(box=box.SIMPLE_HEAD if head else None, show_header=bool(head), show_edge=False)
-        for at in range(len((*grid.head, *grid.body)[0].cells)):
-            words = at in grid.words
-            width = (
-                None
-                if words
-                else max(
-                    (len(line) for row in grid.body for line in plain(row.cells[at]).split("\n")), default=1
-                )
-            )
-            heading = "\n".join(plain(cells[at]) for cells in head)
-            table.add_column(heading, justify="left" if words else "right", overflow="fold", min_width=width)
-        for row in grid.body:
-            table.add_row(
-                *map(plain, row.cells), style="bold" if row.style in ("marked", "above", "below") else ""
-            )
         self.say("")
         if grid.caption:
             self.say(grid.caption, "bold")
-        self._out.print(table, crop=False)
+        for bold, lines in groupby(lines_of(grid, self.language, self._out.width), key=lambda line: line[1]):
+            self._out.out("\n".join(line for line, _ in lines), style="bold" if bold else "")
         for note in grid.notes:
             self.say(note, "dim")
 

@@ -1,5 +1,7 @@
 """From a standard uncertainty to an expanded one (JCGM 100, Annex G)."""
 
+from statistics import NormalDist
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -19,6 +21,8 @@ def check_probability(probability: float) -> float:
 
 def coverage_factor(probability: float, dof: ArrayLike) -> Array:
     """Student's two-sided factor, which for infinite degrees of freedom is the normal one."""
+    if np.all(np.isinf(dof)):  # the usual case, which need not wait for SciPy's import
+        return np.full(np.shape(dof), NormalDist().inv_cdf((1 + probability) / 2))
     from scipy.special import stdtrit
 
     return np.asarray(stdtrit(np.asarray(dof, dtype=np.float64), (1 + probability) / 2))
@@ -30,3 +34,12 @@ def effective_dof(variance: Array, estimated_part: Array, dof: float | None) -> 
         return np.full(np.shape(variance), np.inf)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(variance > 0, dof * (variance / estimated_part) ** 2, dof)
+
+
+def probability_below(t: Array, dof: Array) -> Array:
+    """The distribution function that goes with ``coverage_factor``."""
+    if np.all(np.isinf(dof)):
+        return np.array([*map(NormalDist().cdf, t.tolist())])
+    from scipy.special import stdtr
+
+    return np.asarray(stdtr(dof, t))

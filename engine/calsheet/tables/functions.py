@@ -1,24 +1,15 @@
 """Functions that several standards use. A method defines any further ``Function`` beside its steps."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from calsheet.tables import chi_squared
 from calsheet.tables.expression import Function
-
-
-@lru_cache(maxsize=256)
-def _chi2_quantile(probability: float, dof: float) -> float:
-    from scipy.special import chdtri
-
-    return float(chdtri(dof, 1 - probability))
-
 
 sqrt = Function(np.sqrt, r"\sqrt{#0}", "SQRT(#0)")
 absolute = Function(np.abs, "|#0|", "ABS(#0)")
 larger = Function(np.maximum, "max(#0, #1)", "MAX(#0,#1)")
 at_most = Function(np.less_equal, "#0 ≤ #1", "((#0)<=(#1))")
-chi2_quantile = Function(_chi2_quantile, "χ²(#0; #1)", "CHIINV(1-(#0),#1)")
+chi2_quantile = Function(chi_squared.quantile, "χ²(#0; #1)", "CHIINV(1-(#0),#1)")
 
 sum_of = Function(np.add.reduce, "Σ\u2009#0", "SUMPRODUCT(#0)", reduces=True)
 count = Function(len, r"\text{count}(#0)", "COUNT(#0)", reduces=True)
