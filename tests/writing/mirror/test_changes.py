@@ -7,16 +7,8 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from tests.writing.mirror.books import (
-    alarm,
-    book,
-    by_formualizer,
-    by_libreoffice,
-    computed,
-    edited,
-    mirror_of,
-    named,
-)
+from calsheet.commands.compute import work
+from tests.writing.mirror.books import Shown, book, by_libreoffice, edited, mirror_of
 
 X = (1.2, 1.9, 2.9, 4.0, 4.7, 5.9)
 Y = (3.4, 4.4, 7.2, 8.5, 10.8, 13.5)
@@ -149,54 +141,49 @@ FOR_LIBREOFFICE = (
 )
 
 
-@pytest.fixture(scope="module")
-def changed():
-    return {
-        name: edited(mirror_of(book(**case.sheets), case.settings), case.changes)
-        for name, case in (FOLLOWED | NOT_FOLLOWED | OTHERS).items()
-    }
+def changed(name):
+    case = (FOLLOWED | NOT_FOLLOWED | OTHERS)[name]
+    return edited(mirror_of(book(**case.sheets), case.settings), case.changes)
 
 
 @pytest.fixture(scope="module")
-def recalculated(changed, tmp_path_factory):
-    judged = by_libreoffice(
-        {name: changed[name] for name in FOR_LIBREOFFICE}, tmp_path_factory.mktemp("changes")
+def judged(tmp_path_factory):
+    return by_libreoffice(
+        {name: changed(name) for name in FOR_LIBREOFFICE}, tmp_path_factory.mktemp("changes")
     )
-    return {name: judged.get(name) or by_formualizer(content) for name, content in changed.items()}
+
+
+@pytest.fixture
+def shown(name, request):
+    return request.getfixturevalue("judged")[name] if name in FOR_LIBREOFFICE else Shown(changed(name))
 
 
 @pytest.mark.parametrize("name", FOLLOWED)
-def test_the_formulas_follow_a_change_to_where_calsheet_does(name, changed, recalculated):
-    workbook, result = recalculated[name], computed(changed[name])
-    assert alarm(workbook) == ""
+def test_the_formulas_follow_a_change_to_where_calsheet_does(shown):
+    result = work(shown.book).result
+    assert shown.alarm == ""
+    assert result.convergence is None or shown.named("converged") is True
     for key, quantity in result.answers.items():
         # calsheet stops iterating within 1e-8 of a standard uncertainty.
-        assert named(workbook, key) == pytest.approx(quantity.value, rel=1e-7), key
-
-
-@pytest.mark.parametrize("name", ["clause 11", "clause 11 after a solver"])
-def test_evaluations_follow_their_readings_across_empty_rows(name, changed, recalculated):
-    for evaluation in computed(changed[name]).evaluations:
-        (sheet,) = (sheet for sheet in recalculated[name] if evaluation.kind in sheet.title.lower())
-        rows = [row for row in sheet.values if isinstance(row[0], int)]
-        assert [row[3] for row in rows] == pytest.approx(evaluation.values, rel=1e-10)
-        assert [row[6] for row in rows] == pytest.approx(evaluation.uncertainties, rel=1e-10)
+        assert shown.named(key) == pytest.approx(quantity.value, rel=1e-7), key
+    for evaluation in result.evaluations:  # their readings have empty rows between them
+        (sheet,) = (rows for title, rows in shown.sheets.items() if evaluation.kind in title.lower())
+        rows = [row for row in sheet.values() if isinstance(row.get(1), float)]
+        assert [row[4] for row in rows] == pytest.approx(evaluation.values, rel=1e-10)
+        assert [row[7] for row in rows] == pytest.approx(evaluation.uncertainties, rel=1e-10)
 
 
 @pytest.mark.parametrize("name", NOT_FOLLOWED)
-def test_a_change_that_formulas_cannot_follow_raises_the_alarm_on_every_working_sheet(name, recalculated):
-    workbook = recalculated[name]
-    assert named(workbook, "current") is False
-    assert alarm(workbook).startswith("Out of date")
-    assert {sheet["A1"].value for sheet in workbook if sheet.title[0].isdigit()} == {alarm(workbook)}
+def test_a_change_that_formulas_cannot_follow_raises_the_alarm_on_every_working_sheet(shown):
+    assert shown.named("current") is False
+    assert shown.alarm.startswith("Out of date")
+    assert {shown.at(sheet, 1, 1) for sheet in shown.sheets if sheet[0].isdigit()} == {shown.alarm}
 
 
-def test_a_change_that_fails_the_test_is_announced(recalculated):
-    assert named(recalculated["rejected"], "passed") is False
-    assert "rejected" in alarm(recalculated["rejected"])
-
-
-def test_a_change_that_outruns_the_spare_iterations_is_announced(recalculated):
-    assert named(recalculated["clause 7"], "converged") is True
-    assert named(recalculated["unsettled"], "converged") is False
-    assert "not converged" in alarm(recalculated["unsettled"])
+@pytest.mark.parametrize(
+    ("name", "check", "said"),
+    [("rejected", "passed", "rejected"), ("unsettled", "converged", "not converged")],
+)
+def test_a_change_that_fails_the_test_or_outruns_the_spare_iterations_is_announced(shown, check, said):
+    assert shown.named(check) is False
+    assert said in shown.alarm

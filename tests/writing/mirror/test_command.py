@@ -13,7 +13,7 @@ from calsheet.reading.files import open_book
 from calsheet.writing.mirror import workbook as mirroring
 from tests.driving import TABLE_4, calsheet, workbook
 from tests.places import EXAMPLES, TRANSDUCER
-from tests.writing.mirror.books import alarm, book, computed, loaded, mirror_of, named
+from tests.writing.mirror.books import Shown, book, computed, loaded, mirror_of
 
 
 @pytest.fixture(scope="module")
@@ -26,16 +26,18 @@ def test_the_named_results_are_those_of_table_5(tmp_path):
     assert run.exit_code == 0
     stored = loaded((tmp_path / "out.xlsx").read_bytes())
     printed = {"a": 1.867, "b": 1.757, "u_a": 0.465, "u_b": 0.120, "cov_ab": -0.050, "chi2": 1.665}
-    assert {key: named(stored, key) for key in printed} == pytest.approx(printed, abs=5e-4)
+    places = {key: next(stored.defined_names[f"result_{key}"].destinations) for key in printed}
+    found = {key: stored[sheet][cell].value for key, (sheet, cell) in places.items()}
+    assert found == pytest.approx(printed, abs=5e-4)
     assert list(stored["Data"].values) == TABLE_4
 
 
 def test_a_rejected_model_is_written_and_exits_1(tmp_path):
     source = workbook(tmp_path / "in.xlsx", Data=[*TABLE_4, (7, 30, 0.5)], Evaluate=[("y",), (5,)])
     assert calsheet("mirror", source, "-o", tmp_path / "out.xlsx").exit_code == 1
-    stored = loaded((tmp_path / "out.xlsx").read_bytes())
-    assert "rejected" in alarm(stored)
-    assert stored["Evaluate"]["A2"].value == 5
+    stored = Shown((tmp_path / "out.xlsx").read_bytes())
+    assert "rejected" in stored.alarm
+    assert stored.at("Evaluate", 2, 1) == 5
 
 
 @pytest.mark.parametrize(
@@ -100,17 +102,16 @@ def test_a_users_text_never_becomes_a_formula():
 
 def test_a_mirror_of_a_mirror_has_the_same_sheets(transducer, tmp_path):
     first, second = (
-        loaded(path.read_bytes()) for path in (transducer, api.mirror(transducer, tmp_path / "2.xlsx"))
+        Shown(path.read_bytes()).sheets for path in (transducer, api.mirror(transducer, tmp_path / "2.xlsx"))
     )
-    for sheet in first.worksheets[1:]:
-        assert list(second[sheet.title].values) == list(sheet.values)
+    assert [*second.items()][1:] == [*first.items()][1:]
 
 
 def test_a_russian_mirror_is_valid_input_and_keeps_the_promised_names(transducer, tmp_path):
-    content = api.mirror(TRANSDUCER, tmp_path / "ru.xlsx", language="ru").read_bytes()
-    assert loaded(content).sheetnames[:2] == ["Результат", "Data"]
-    assert named(loaded(content), "b") == named(loaded(transducer.read_bytes()), "b")
-    assert computed(content).warnings == ()
+    russian = Shown(api.mirror(TRANSDUCER, tmp_path / "ru.xlsx", language="ru").read_bytes())
+    assert [*russian.sheets][:2] == ["Результат", "Data"]
+    assert russian.named("b") == Shown(transducer.read_bytes()).named("b")
+    assert work(russian.book).result.warnings == ()
 
 
 def test_inputs_look_different_from_formulas_under_frozen_headers(transducer):

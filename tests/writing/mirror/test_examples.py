@@ -4,22 +4,14 @@ import os
 
 import numpy as np
 import pytest
+from openpyxl.utils import get_column_letter
 
 from calsheet.commands.compute import work
 from calsheet.commands.mirror import mirrored
 from calsheet.language import ENGLISH
 from calsheet.methods import registry
 from calsheet.published.examples import examples
-from tests.writing.mirror.books import (
-    alarm,
-    by_formualizer,
-    by_libreoffice,
-    computed,
-    differences,
-    edited,
-    loaded,
-    named,
-)
+from tests.writing.mirror.books import Shown, by_libreoffice, differences, edited
 
 EXAMPLES = {
     f"{key}-{example.name}": example
@@ -27,7 +19,6 @@ EXAMPLES = {
     for own in [examples(key)]
     for example in (own if os.environ.get("CALSHEET_ALL_MIRRORS") else own[2::6] or own)
 }
-each_example = pytest.mark.parametrize("name", EXAMPLES)
 
 
 @pytest.fixture(scope="module")
@@ -41,18 +32,18 @@ def worked():
 
 @pytest.fixture(scope="module")
 def mirrors(worked):
-    return {name: mirrored(job, ENGLISH) for name, job in worked.items()}
+    return {name: Shown(mirrored(job, ENGLISH)) for name, job in worked.items()}
 
 
 @pytest.fixture(scope="module")
 def recalculated(mirrors, tmp_path_factory):
-    stripped = {name: edited(content) for name, content in mirrors.items()}
+    stripped = {name: edited(mirror.content) for name, mirror in mirrors.items()}
     return by_libreoffice(stripped, tmp_path_factory.mktemp("examples"))
 
 
-@each_example
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_a_mirror_is_valid_input_with_the_same_result_and_warnings(name, worked, mirrors):
-    first, second = worked[name].result, computed(mirrors[name])
+    first, second = worked[name].result, work(mirrors[name].book).result
     assert second.findings() == first.findings()
     assert [found.records() for found in second.evaluations] == [
         found.records() for found in first.evaluations
@@ -60,29 +51,30 @@ def test_a_mirror_is_valid_input_with_the_same_result_and_warnings(name, worked,
     assert len(second.warnings) == len(first.warnings)
 
 
-@each_example
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_libreoffice_finds_every_stored_value_from_the_formulas_alone(name, worked, mirrors, recalculated):
-    assert list(differences(loaded(mirrors[name]), recalculated[name]))[:5] == []
-    assert named(recalculated[name], "current") is True
-    assert bool(alarm(recalculated[name])) == worked[name].result.rejected
+    assert sum(len(sheet.formulas) for sheet in mirrors[name].book.sheets) > 20
+    assert list(differences(mirrors[name], recalculated[name]))[:5] == []
+    assert recalculated[name].named("current") is True
+    assert bool(recalculated[name].alarm) == worked[name].result.rejected
 
 
-def nudged(content):
-    """The mirror with a small change to the last reading, or failing that to the first input's value."""
-    workbook = loaded(content)
-    sheet = next(workbook[name] for name in ("Data", "Inputs", "Observations") if name in workbook)
-    columns = [column for column in sheet.columns if isinstance(column[-1].value, int | float)]
-    column = next((column for column in columns if column[0].value.startswith("y")), columns[0])
-    value = column[-1].value
-    return edited(content, {f"{sheet.title}!{column[-1].coordinate}": value * 1.0001 + 1e-6})
+def nudged(mirror):
+    """The mirror with a small change to the last reading, or failing that to the last input's value."""
+    sheet = next(name for name in ("Data", "Inputs", "Observations") if name in mirror.sheets)
+    row, cells = max(mirror.sheets[sheet].items())
+    columns = [column for column, value in cells.items() if isinstance(value, float)]
+    column = next((column for column in columns if mirror.at(sheet, 1, column).startswith("y")), columns[0])
+    return edited(
+        mirror.content, {f"{sheet}!{get_column_letter(column)}{row}": cells[column] * 1.0001 + 1e-6}
+    )
 
 
-@each_example
+@pytest.mark.parametrize("name", EXAMPLES)
 def test_a_changed_reading_is_followed_or_else_announced(name, mirrors):
-    content = nudged(mirrors[name])
-    workbook = by_formualizer(content)
-    if named(workbook, "current"):
-        for key, quantity in computed(content).answers.items():
-            assert np.ravel(named(workbook, key)) == pytest.approx(np.ravel(quantity.value), rel=1e-7), key
+    shown = Shown(nudged(mirrors[name]))
+    if shown.named("current"):
+        for key, quantity in work(shown.book).result.answers.items():
+            assert np.ravel(shown.named(key)) == pytest.approx(np.ravel(quantity.value), rel=1e-7), key
     else:
-        assert any("not formulas" in str(sheet["A2"].value) for sheet in workbook)
+        assert any("not formulas" in str(shown.at(sheet, 2, 1)) for sheet in shown.sheets)
