@@ -11,12 +11,12 @@ from calsheet.errors import InputError, Place, RejectedError
 from calsheet.language import Text
 from calsheet.methods import registry
 from calsheet.methods.estimates import Json
-from calsheet.methods.fitting.blocks import evaluations_of
+from calsheet.methods.fitting.blocks import X_READ, Y_READ, evaluations_of
 from calsheet.methods.function import CalibrationFunction, Evaluation
 from calsheet.methods.result import REJECTED
 from calsheet.reading import Job
 from calsheet.reading.files import open_book, read_bytes
-from calsheet.reading.vocabulary import EVALUATE, X, Y
+from calsheet.reading.vocabulary import EVALUATE
 from calsheet.writing.result_json import FORMAT
 
 
@@ -36,7 +36,7 @@ def evaluate(
 def evaluate_file(result: AnyPath, readings: AnyPath) -> tuple[tuple[Evaluation, ...], list[Text]]:
     """The evaluations of a file's Evaluate block or bare table, and the warnings about that file."""
     function, job, warnings = stored_function(result), Job(open_book(readings)), list[Text]()
-    tables = job.tables(EVALUATE, X, Y) or job.bare_tables(X, Y)
+    tables = job.tables(EVALUATE, X_READ, Y_READ) or job.bare_tables(X_READ, Y_READ)
     # A function may read further columns, such as the bounds of a reading's errors.
     own = getattr(function, "evaluations_in", None)
     if not (evaluations := own(tables) if own else tuple(evaluations_of(function, tables, warnings))):

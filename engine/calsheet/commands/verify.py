@@ -9,6 +9,7 @@ from pathlib import Path
 
 from calsheet.certificate.signing import enclosures
 from calsheet.certificate.signing.agreement import compared
+from calsheet.certificate.signing.dcc_agreement import dcc_difference
 from calsheet.certificate.signing.received import DamagedError, ReceivedPdf
 from calsheet.certificate.signing.signatures import damaged, examine, trust_roots
 from calsheet.certificate.signing.verdicts import Answer, Verification
@@ -71,6 +72,16 @@ def _numbers(attachments: Mapping[str, bytes], place: Place, warnings: list[Text
     except (ValueError, LookupError, TypeError, AttributeError):
         return Answer.no(Text("The embedded result is damaged."))
     warnings += [REJECTED] if is_rejected(stored) else []
+    answer = _recomputed(attachments, stored, name, digest, settings, later=later)
+    if answer.value is not False and not later and enclosures.DCC in attachments:
+        difference = dcc_difference(attachments[enclosures.DCC], stored)
+        return Answer.no(difference) if difference else answer
+    return answer
+
+
+def _recomputed(
+    attachments: Mapping[str, bytes], stored: Json, name: str, digest: object, settings: Json, *, later: bool
+) -> Answer:
     source = attachments.get(enclosures.source_name(name))
     if source is None and attachments.keys() <= {enclosures.RESULT, enclosures.DCC}:
         withheld = Text(

@@ -1,3 +1,4 @@
+import json
 import math
 import re
 
@@ -5,7 +6,9 @@ import pytest
 from lxml import etree
 
 from calsheet.certificate.dcc.document import dcc
+from calsheet.certificate.signing.dcc_agreement import dcc_difference
 from calsheet.commands.compute import work
+from calsheet.language import ENGLISH
 from calsheet.published.examples import examples
 from calsheet.reading.files import open_book
 from tests.certificate.dcc.judging import schema_errors
@@ -37,10 +40,11 @@ def figures(tree, path):
 @pytest.fixture
 def written(tmp_path):
     def write(**contents):
-        run = calsheet(
-            "certify", complete_workbook(tmp_path / "a.xlsx", **contents), "-o", tmp_path, "--format", "dcc"
-        )
+        book = complete_workbook(tmp_path / "a.xlsx", **contents)
+        run = calsheet("certify", book, "-o", tmp_path, "--format", "dcc,json")
         assert run.exit_code < 2, run.stderr
+        result = json.loads((tmp_path / "a.json").read_bytes())
+        assert dcc_difference((tmp_path / "a.xml").read_bytes(), result) is None
         tree = etree.parse(tmp_path / "a.xml")
         assert schema_errors([tmp_path / "a.xml"]) == []
         return tree, run.stderr
@@ -63,6 +67,7 @@ def test_dcc_of_every_example_fits_the_schema_and_holds_the_estimates(name, tmp_
         listed = {*figures(tree, "(//si:value | //si:valueXMLList | //dcc:charsXMLList)")}
         assert {*parameters.values, *parameters.covariance.ravel()} <= listed
         assert not tree.xpath("//*[contains(local-name(), 'measurementUncertainty')]")
+    assert dcc_difference((tmp_path / "en.xml").read_bytes(), worked.json(ENGLISH)) is None
     # The schema would accept any unit, and a ragged matrix.
     for unit in " ".join(texts(tree, "(//si:unit | //si:unitXMLList)")).split():
         assert re.fullmatch(r"(\\[a-zA-Z]+(\{-?\d+\})?)+|\|.+", unit)
@@ -90,6 +95,11 @@ def test_line_and_its_covariance_are_those_of_clause_6_with_their_units(written)
     assert ellipse == pytest.approx([math.sqrt(-2 * math.log(0.05))])
     assert figures(tree, "//dcc:result[@refType='basic_validityRange']//si:value") == [1, 6]
     assert warnings == ""
+
+
+def test_line_far_from_the_origin_is_given_about_a_nearer_one_too(written):
+    tree, _ = written(data=[DATA[0], *((x + 1e9, y, u) for x, y, u in DATA[1:])])
+    assert len(texts(tree, "//si:real/si:label")) == 4
 
 
 def test_particulars_stand_in_their_elements_and_stay_text(written):

@@ -181,6 +181,23 @@ def test_odd_result_gets_an_answer_and_no_crash(change, recomputed, unsigned, tm
     assert library.verify(with_result(unsigned, tmp_path / "odd.pdf", change)).recomputed is recomputed
 
 
+@pytest.mark.parametrize(
+    ("pattern", "other", "words"),
+    [
+        (rb"<si:value>1.757", b"<si:value>1.857", "differs from the result"),
+        (rb"<si:valueStandardMU>0.46", b"<si:valueStandardMU>0.36", "differs from the result"),
+        (rb"<si:valueXMLList>-0.0", b"<si:valueXMLList>0.0", "differs from the result"),
+        (rb"<si:valueXMLList>(1.86\d*) (1.75\d*)", rb"<si:valueXMLList>\2 \1", "in this order"),
+        (rb"</dcc:items>", b"", "damaged"),
+    ],
+)
+def test_dcc_whose_coefficients_are_not_those_of_the_result_fails(pattern, other, words, unsigned, tmp_path):
+    dcc = re.sub(pattern, other, attachments(unsigned)["dcc.xml"])
+    status, answers, found = verified(rewritten(unsigned, tmp_path / "odd.pdf", files={"dcc.xml": dcc}))
+    assert (status, answers) == (1, (None, None, False))
+    assert words in found["failures"][0]
+
+
 def test_two_attachments_of_one_name_fail(unsigned, tmp_path):
     writer = pypdf.PdfWriter(clone_from=unsigned)
     writer.add_attachment("result.json", b"{}")

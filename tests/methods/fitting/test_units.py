@@ -46,3 +46,16 @@ def test_the_size_of_an_effect_follows_its_unit(tmp_path, header, size, u, relat
 def test_an_effect_in_a_unit_of_something_else_is_refused(tmp_path):
     with pytest.raises(InputError, match="cell D2: the unit mV cannot be converted to kPa"):
         worked(tmp_path, Effects=[("name", "on", "kind", "u, mV"), ("drift", "x", "random", 5)])
+
+
+@pytest.mark.parametrize("headers", [("y0", "u(y0), mV"), ("y₀, V", "u(y₀), mV"), ("y", "u, mV")])
+def test_readings_may_be_headed_as_in_the_standard_or_by_a_bare_u(headers, tmp_path):
+    result = worked(tmp_path, Evaluate=[headers, (5, 20)])
+    assert (result.evaluations[0].y[0], result.evaluations[0].u_y[0], result.warnings) == (5, 0.02, ())
+
+
+@pytest.mark.parametrize("rows", [[("y", "u(x)"), (5, 1)], [("x", "y", "u"), (2, 5, 1)]])
+def test_an_uncertainty_that_may_belong_to_the_other_variable_is_not_guessed_at(rows, tmp_path):
+    result = worked(tmp_path, Evaluate=rows)
+    assert result.evaluations[0].u_y[0] == 0
+    assert "was not used" in str(result.warnings)

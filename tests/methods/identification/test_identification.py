@@ -130,3 +130,30 @@ def test_a_model_of_several_factors_is_evaluated_at_the_points_asked_for(tmp_pat
 def test_data_that_do_not_suit_the_method_are_refused(data, settings, message):
     with pytest.raises(calsheet.InputError, match=message):
         identified(data, **settings)
+
+
+def test_a_reading_just_beyond_the_data_is_extrapolated_and_one_far_beyond_is_refused():
+    result = identified(rows(x=X, y=1 + 2 * X), terms="1, x")
+    found = result.inverse([0.5, 11, 22])
+    assert found.x == pytest.approx([-0.25, 5, 10.5])
+    assert found.extrapolated.tolist() == [True, False, True]
+    with pytest.raises(calsheet.InputError, match="at no x"):
+        result.inverse(24)
+
+
+@pytest.mark.parametrize(("term", "function"), [("ln(x)", np.log), ("1/x", np.reciprocal)])
+def test_the_search_beyond_the_data_stops_where_a_term_has_no_value(term, function):
+    result = identified(rows(x=X + 0.5, y=function(X + 0.5)), terms=term)
+    assert result.inverse(function(0.4)).x == pytest.approx([0.4])
+    with pytest.raises(calsheet.InputError, match="at no x"):
+        result.inverse(-50)
+
+
+def test_a_code_may_be_a_number_only_if_it_has_lost_no_zeros(tmp_path):
+    def fixed(code):
+        settings = [("terms", "1, x, x^2"), ("structure", code), ("continuity", "assume")]
+        return calsheet.compute(workbook(tmp_path / "b.xlsx", Data=rows(x=X, y=X**2), Settings=settings))
+
+    assert fixed(101).parameters.names == ("1", "x^2")
+    with pytest.raises(calsheet.InputError, match="keeps its zeros"):
+        fixed(11)

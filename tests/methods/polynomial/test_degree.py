@@ -74,3 +74,10 @@ def test_annex_a_agrees_with_a_fine_grid(whole):
 def test_a_slope_that_only_touches_zero_leaves_a_polynomial_monotonic():
     for powers, monotonic in (((0, 0, 0, 1), True), ((1, 2, 1), True), ((0, -1e-4, 0, 1), False)):
         assert Curve(chebyshev.poly2cheb(powers), (-1, 1)).pieces((-1, 1)).monotonic == monotonic
+
+
+@pytest.mark.parametrize("u_y", [0.02, None])
+def test_a_max_degree_beyond_the_points_is_lowered_with_a_note(u_y):
+    result = fit_polynomial(X[:6], (X + 0.5 * X**2 + WOBBLE)[:6], u_y=u_y, max_degree=8, monotonic=False)
+    assert result.degree == 2
+    assert "the highest degree tried was 4" in str(result.warnings[0])

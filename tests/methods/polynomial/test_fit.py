@@ -212,7 +212,7 @@ def test_a_result_survives_pickling(name):
     ("options", "message"),
     [
         ({"degree": 3}, "^degree: .*degree 3 needs at least 4 different values of x, and the data have 3"),
-        ({"max_degree": 4}, "^max_degree: .*needs at least 5 different"),
+        ({"min_degree": 4}, "^min_degree: .*needs at least 5 different"),
         ({"degree": 1.5}, "^degree: a degree is a whole number from 1 to 20"),
         ({"degree": 0}, "^degree: a degree is a whole number from 1"),
         ({"min_degree": 2, "max_degree": 1}, "^min_degree: the lowest degree is above the highest"),

@@ -123,3 +123,9 @@ def test_the_formulas_of_a_mirrored_iteration_follow_a_change_of_the_data():
     assert expected.observations.x[2] == 3.05
     for key, quantity in expected.answers.items():
         assert books.named(sheets, key) == pytest.approx(quantity.value, rel=1e-7), key
+
+
+def test_settings_are_understood_as_people_spell_them(tmp_path):
+    settings = [("degree", "Auto"), ("maximum degree", 3), ("method", 9.2), ("start", "auto")]
+    result = compute(workbook(tmp_path / "book.xlsx", Data=DATA, Settings=settings))
+    assert (result.method, result.survey.degrees) == ("wls", [1, 2, 3])

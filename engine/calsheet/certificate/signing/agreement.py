@@ -61,7 +61,12 @@ def compared(stored: Json, fresh: Json, translated: Json, *, later: bool) -> Ans
     found = walk.differences(stored, fresh, translated)
     if differences := list(islice(found, _MOST_REPORTED)):
         return Answer.no(*map(_told, differences))
-    unchecked = [Text("Whether the printed pages show the embedded result: compare them yourself.")]
+    unchecked = [
+        Text(
+            "Whether the printed pages and the DCC's tables of values show the embedded result: compare them "
+            "yourself."
+        )
+    ]
     if walk.resampled:
         unchecked.append(
             Text(

@@ -25,6 +25,9 @@ from calsheet.reading.vocabulary import COV_XY, COVERAGE_FACTOR, EVALUATE, MATRI
 
 R_XY = Term("r(x,y)", "", "r(y,x)", "rxiyi")
 COUNT = Term("n", "", "n_i")
+# A reading may also bear the index 0, as in ISO/TS 28038, clause 12.
+X_READ, Y_READ = Term("x", "", "x0"), Term("y", "", "y0")
+_BARE_U = re.compile(r"\s*[uU]\s*([,/\[].*)?")
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 
@@ -160,11 +163,14 @@ def evaluations_of(
 ) -> Iterator[Evaluation]:
     """The function at the readings of each table: inverse for a y, direct for an x."""
     for table in tables:
-        for name, term, u_term, variable, evaluate in (
-            ("y", Y, U_Y, function.y, function.inverse),
-            ("x", X, U_X, function.x, function.direct),
+        y, x = table.get(Y_READ), table.get(X_READ)
+        bare = ["u"] if not (x and y) and any(map(_BARE_U.fullmatch, table.headers.values())) else []
+        for name, column, stated, variable, evaluate in (
+            ("y", y, U_Y, function.y, function.inverse),
+            ("x", x, U_X, function.x, function.direct),
         ):
-            if column := table.get(term):
+            if column:
+                u_term = Term(*stated.spellings, f"u({name}0)", *bare)
                 column = column.in_unit(variable.unit)
                 values = column.optional_numbers()
                 u_column, u = standard_uncertainties(table, u_term, column, warnings) or (column, values * 0)
@@ -193,7 +199,8 @@ def with_evaluations(result: AnyResult, job: Job) -> AnyResult:
     """The result with the job's Evaluate block worked, unless its model was rejected (ISO/TS 28037,
     5.6.4).
     """
-    if result.rejected or not (tables := job.tables(EVALUATE, X, Y, job.x, job.y)):
+    own = [term for term in (job.x, job.y) if term not in (X, Y)]
+    if result.rejected or not (tables := job.tables(EVALUATE, X_READ, Y_READ, *own)):
         return result
     if result.function is None:
         raise InputError(Text("this result has no calibration function to evaluate"), tables[0].place)

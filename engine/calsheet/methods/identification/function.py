@@ -18,6 +18,8 @@ from calsheet.methods.identification.model import Model
 from calsheet.methods.report import Field, Listing, Section, with_unit
 
 _GRID = 2001
+# How far beyond the data, as a fraction of their range, a reading may lead.
+_REACH = 0.1
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -86,15 +88,15 @@ class ModelFunction(CalibrationFunction):
         return self._bounded("direct", x, self._at(x), u)
 
     def inverse(self, y: ArrayLike, u: ArrayLike = 0.0) -> BoundedValues:
-        """Only within the calibrated range, and only where one x alone gives the reading."""
+        """Only where one x alone gives the reading: within the calibrated range or, failing that, near it."""
         y, u = checked_readings("y", y, u)
-        grid = np.linspace(*self.range, _GRID)
+        grid = np.concatenate([self._beyond(0)[::-1], np.linspace(*self.range, _GRID), self._beyond(1)])
         values, cells = self._at(grid), []
+        inside = (self.range[0] <= grid[:-1]) & (grid[:-1] <= self.range[1])
         for row, reading in enumerate(y.tolist()):
             signs = np.sign(values - reading)
-            crossings = np.flatnonzero(
-                (signs[:-1] * signs[1:] < 0) | (signs[:-1] == 0) | ((signs[1:] == 0) & (grid[1:] == grid[-1]))
-            )
+            crossed = (signs[:-1] * signs[1:] < 0) | (signs[:-1] == 0)
+            crossings = np.flatnonzero(crossed & inside if (crossed & inside).any() else crossed)
             if len(crossings) != 1:
                 raise ArgumentError(_NOT_ONE, "y", (row,))
             cells.append(crossings[0])
@@ -107,6 +109,16 @@ class ModelFunction(CalibrationFunction):
         for row in np.flatnonzero(np.abs(self._at(low) - y) > 1e-6 * np.ptp(values))[:1].tolist():
             raise ArgumentError(_NOT_ONE, "y", (row,))  # the reading falls in the gap at a break
         return self._bounded("inverse", low, y, u)
+
+    def _beyond(self, end: int) -> Array:
+        """Points that lead away from an end of the range, as far as the model has a value."""
+        steps = np.linspace(0, _REACH * (self.range[1] - self.range[0]), _GRID // 10)[1:]
+        x = self.range[end] + (steps if end else -steps)
+        terms = [term for piece in self.model.pieces for term in piece.terms]
+        defined = np.isfinite([term.values({"x": x}) for term in terms]).all(axis=0)
+        # A pole at zero would pass for a root.
+        defined &= (x * self.range[end] > 0) | all(part.power > 0 for term in terms for part in term.parts)
+        return np.asarray(x[np.logical_and.accumulate(defined)])
 
     def _at(self, x: Array) -> Array:
         return self.model.at({"x": x})
@@ -153,4 +165,4 @@ class ModelFunction(CalibrationFunction):
         return function
 
 
-_NOT_ONE = Text("within the calibrated range the model gives this y at no x, or at more than one")
+_NOT_ONE = Text("in and near the calibrated range the model gives this y at no x, or at more than one")

@@ -8,15 +8,14 @@ from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice, whole_number
 
+NO_CODE = Text(
+    "a code is a 1 or a 0 for each term, such as 011; format the cell as text, so that it keeps its zeros"
+)
+
 
 def _code(cell: Cell) -> str:
-    if isinstance(cell.value, float) or not re.fullmatch("[01]*1[01]*", code := cell.text().replace(" ", "")):
-        raise cell.error(
-            Text(
-                "a code is a 1 or a 0 for each term, such as 011; format the cell as text, so that it keeps "
-                "its zeros"
-            )
-        )
+    if not re.fullmatch("[01]*1[01]*", code := cell.text().replace(" ", "")):
+        raise cell.error(NO_CODE)
     return code
 
 
@@ -38,7 +37,7 @@ TERMS = Setting(
 METHOD = choice(
     Term("method", "метод"),
     [
-        Term("least-squares", "ММКМНК", "МНК", "ls", "ols", "mmkmnk", "auto"),
+        Term("least-squares", "ММКМНК", "МНК", "ls", "ols", "mmkmnk", "auto", "авто"),
         Term("least-absolute", "ММКМНМ", "МНМ", "lad", "least absolute deviations", "mmkmnm"),
         Term("median", "ММКМЕДС", "medians", "медианы", "mmkmeds"),
     ],
@@ -65,7 +64,7 @@ STRUCTURE = Setting(
 )
 CRITERION = choice(
     Term("criterion", "критерий"),
-    [Term("accuracy", "точность", "СМПН"), Term("trueness", "правильность")],
+    [Term("accuracy", "точность", "СМПН", "auto", "авто"), Term("trueness", "правильность")],
     "accuracy",
     Text("What the structure minimizes: accuracy is formula (4), trueness formula (5)."),
 )

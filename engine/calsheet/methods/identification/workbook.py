@@ -70,6 +70,9 @@ def _search(job: Job, factors: list[str]) -> Search:
             Text("the code has more digits than the {count} terms", count=len(terms)),
             settings.place(keys.STRUCTURE),
         )
+    # A number has lost its leading zeros, unless it still has a digit for every term.
+    if (cell := settings.cell(keys.STRUCTURE)) and isinstance(cell.value, float) and len(code) < len(terms):
+        raise cell.error(keys.NO_CODE)
     return Search(
         terms,
         settings[keys.METHOD],

@@ -40,6 +40,15 @@ def choose(survey: Survey) -> Choice:
         Text("Degree {degree} was left out: {problem}.", degree=degree, problem=problem)
         for degree, problem in survey.failures.items()
     ]
+    if options.max_degree is not None and survey.degrees[-1] < options.max_degree:
+        warnings.append(
+            Text(
+                "“max degree” is {asked}, but the points are too few for that; the highest degree tried "
+                "was {degree}.",
+                asked=options.max_degree,
+                degree=survey.degrees[-1],
+            )
+        )
     if not suitable:
         reason = Text(
             "No polynomial of the degrees tried is monotonic over the interval, so there is no solution "

@@ -81,8 +81,6 @@ class Survey:
     @cached_property
     def degrees(self) -> list[int]:
         options, fixed = self.options, self.options.degree
-        if options.max_degree is not None and fixed is None:
-            self._family(options.max_degree, "max_degree")
         usual = min(_USUAL_HIGHEST + len(self.problem.conditions), MOST_DEGREE)
         lowest = int(options.max_degree != 0) if options.min_degree is None else options.min_degree
         highest = max(usual, lowest) if options.max_degree is None else options.max_degree
@@ -99,7 +97,8 @@ class Survey:
             except ArgumentError:
                 continue
         if not spare:
-            argument = "x" if options.min_degree is None else "min_degree"
+            named = "x" if options.max_degree is None else "max_degree"
+            argument = named if options.min_degree is None else "min_degree"
             self._family(max(lowest, min(len(self.problem.conditions), highest)), argument)
         # A polynomial through every point cannot be tested, so it comes into question only when asked for.
         wanted = [degree for degree, dof in spare.items() if dof or degree in (fixed, options.max_degree)]

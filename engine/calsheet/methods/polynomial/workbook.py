@@ -34,6 +34,10 @@ def _degree(cell: Cell) -> int | None:
     return None if _AUTO.matches(cell.value) else whole_number(cell, least=0)
 
 
+def _start(cell: Cell) -> tuple[float, ...] | None:
+    return None if _AUTO.matches(cell.value) else numbers(cell)
+
+
 def _fraction(cell: Cell) -> float:
     """A fraction written as 0.15 or 15 %."""
     text = cell.text()
@@ -42,7 +46,7 @@ def _fraction(cell: Cell) -> float:
 
 
 DEGREE = Setting(
-    Term("degree", "степень"),
+    Term("degree", "степень", "polynomial degree", "степень полинома"),
     _degree,
     None,
     Text("The degree of the polynomial, or “auto” to choose it by the criterion."),
@@ -52,13 +56,13 @@ DEGREE = Setting(
 _SETTINGS: dict[str, Setting[Any]] = {
     "degree": DEGREE,
     "max_degree": Setting(
-        Term("max degree", "наибольшая степень", "максимальная степень"),
+        Term("max degree", "наибольшая степень", "максимальная степень", "maximum degree"),
         _degree,
         None,
         Text("The highest degree to try. If empty, 8 or as high as the data allow."),
     ),
     "min_degree": Setting(
-        Term("min degree", "наименьшая степень", "минимальная степень"),
+        Term("min degree", "наименьшая степень", "минимальная степень", "minimum degree"),
         _degree,
         None,
         Text("The lowest degree to try. If empty, 1."),
@@ -128,7 +132,14 @@ _SETTINGS: dict[str, Setting[Any]] = {
     ),
     "method": choice(
         Term("method", "метод"),
-        [_AUTO, Term("ols"), Term("wls"), Term("gmr", "", "gls"), Term("gdr"), Term("ggmr", "", "ggmr-qr")],
+        [
+            _AUTO,
+            Term("ols", "", "9.6", "ordinary least squares"),
+            Term("wls", "", "9.2", "weighted least squares"),
+            Term("gmr", "", "9.3", "gls", "generalized least squares"),
+            Term("gdr", "", "9.4", "generalized distance regression"),
+            Term("ggmr", "", "9.5", "ggmr-qr"),
+        ],
         "auto",
         Text(
             "“auto” takes the clause that the uncertainties call for: wls 9.2, gmr 9.3, gdr 9.4, ggmr 9.5, "
@@ -139,7 +150,7 @@ _SETTINGS: dict[str, Setting[Any]] = {
     "coverage_probability": COVERAGE_PROBABILITY,
     "start": Setting[tuple[float, ...] | None](
         Term("start", "начальное приближение", "начало"),
-        numbers,
+        _start,
         None,
         Text(
             "Chebyshev coefficients for an iteration to start from. If empty, those of ordinary least "
