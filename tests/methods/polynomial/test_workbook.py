@@ -119,10 +119,10 @@ def test_the_formulas_of_a_mirrored_iteration_follow_a_change_of_the_data():
     data = [("x", "y", "u(y)", "u(x)"), *((*row, 0.002) for row in DATA[1:6])]
     settings = [("degree", 2), ("constraints", "y(0) = 1"), ("y transform", "sqrt(y)")]
     changed = books.edited(books.mirror_of(books.book(Data=data, Settings=settings)), {"Data!A4": 3.05})
-    sheets, expected = books.by_formualizer(changed), books.computed(changed)
+    sheets, expected = books.Shown(changed), books.computed(changed)
     assert expected.observations.x[2] == 3.05
     for key, quantity in expected.answers.items():
-        assert books.named(sheets, key) == pytest.approx(quantity.value, rel=1e-7), key
+        assert sheets.named(key) == pytest.approx(quantity.value, rel=1e-7), key
 
 
 def test_settings_are_understood_as_people_spell_them(tmp_path):
