@@ -38,10 +38,10 @@ def certificate(page, book, out):
     x, _, y, u = np.array(list(openpyxl.load_workbook(book, data_only=True)["Data"].values)[1:], float).T
     line = np.polyval(np.polyfit(x, y, 1, w=1 / u), x)
     plots = [
-        (2.2, y, u, line, u),
+        (1.93, y, u, line, u),
         (1.8, y - line, u, 0 * x, u),
         (1.65, (y - line) / u, 0, 0 * x, 0),
-        (2.2, y - 4 - 0.016 * x, u, 0 * x, 0.016),
+        (1.93, y - 4 - 0.016 * x, u, 0 * x, 0.016),
     ]
     sources = (figure(height, x, *series) for height, *series in plots)
     folder = Path(plt.matplotlib.get_data_path()) / "fonts" / "ttf"

@@ -93,6 +93,6 @@ class Plot:
     x_label: Content
     y_label: Content
     series: tuple[Series, ...]
-    height: float = 0.32
+    height: float = 0.28
     log_y: bool = False
     whole_x: bool = False

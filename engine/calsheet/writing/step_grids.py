@@ -158,16 +158,17 @@ def _formatted(values: Array, *, typed: bool, unlike: bool) -> tuple[list[Conten
     finite = values[np.isfinite(values)]
     largest = float(np.abs(finite).max(initial=0.0))
     typed = typed and all(float(f"{value:.12g}") == value for value in finite.tolist())
-    if unlike and largest > 100 * np.abs(finite[finite != 0]).min(initial=np.inf):
+    if unlike and largest > (100 if typed else 1e4) * np.abs(finite[finite != 0]).min(initial=np.inf):
         return [trimmed(value, 12 if typed else _UNLIKE_DIGITS) for value in values.tolist()], 0
     if typed or not largest:
         return as_typed(values.tolist()), 0
     # Values that agree in their first digits get as many more.
     spread = float(np.ptp(finite))
     shared = min(int(math.log10(largest / spread)), 8) if spread > 1e-12 * largest else 0
-    leading = significant(largest, _COLUMN_DIGITS + shared).adjusted()
+    digits = (_UNLIKE_DIGITS if unlike else _COLUMN_DIGITS) + shared
+    leading = significant(largest, digits).adjusted()
     power = 0 if -3 < leading < 5 else leading
-    place = min(leading - _COLUMN_DIGITS - shared + 1, power)
+    place = min(leading - digits + 1, power)
     return [not_finite(value) or _scaled(value, place, power) for value in values.tolist()], power
 
 
