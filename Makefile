@@ -15,7 +15,7 @@ demo: $(VENV)/.product
 
 test: check
 	@sh .ci/system-packages pdf judges
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadfile
 
 check: $(VENV)/.test
 	$(BIN)/ruff check .

@@ -25,6 +25,7 @@ def changed(row, column, value):
         (changed(4, 2, None), "sheet “Data”, cell B4", "missing"),
         (changed(5, 3, -0.5), "sheet “Data”, cell C5", "cannot be negative"),
         (changed(5, 3, 0), "sheet “Data”, cell C5", "no uncertainty"),
+        ({"Data": TABLE_4, "Settings": [("margin", 0.1)]}, "sheet “Settings”, cell A1", "but of 28038"),
         ({"Data": TABLE_4[:2]}, "sheet “Data”, cell A2", "too few points"),
         ({"Data": [HEAD, *((1, y, u) for _, y, u in ROWS)]}, "sheet “Data”, cell A2", "equal"),
         ({"Data": XY, "U_y": [(1, 0), (0, 1)]}, "sheet “U_y”, cell A1", "3 × 3, not 2 × 2"),

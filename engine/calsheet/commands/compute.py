@@ -75,7 +75,7 @@ def work(book: Book, settings: Overrides | None = None) -> Worked:
     try:
         job = open_job(book, given)
         key = registry.called_for(job)
-        job.settings.check(_settings_of(key))
+        _check_settings(job, key)
         result = _result(key, job)
         if job.block(BEFORE_ADJUSTMENT):
             if result.observations is None:
@@ -85,6 +85,28 @@ def work(book: Book, settings: Overrides | None = None) -> Worked:
         raise error.within(book.name) from None
     overrides = tuple(override(key, value) for key, value in for_certificate.items())
     return Worked(job, result, overrides)
+
+
+def _check_settings(job: Job, standard: str) -> None:
+    """Refuse an unknown key, saying so if it is another standard's."""
+    known = _settings_of(standard)
+    for key, _ in job.settings.pairs:
+        if any(setting.term.matches(key.value) for setting in known):
+            continue
+        if others := [
+            each
+            for each in registry.KEYS
+            if any(setting.term.matches(key.value) for setting in _settings_of(each))
+        ]:
+            message = Text(
+                "“{key}” is not a setting of the standard {standard} but of {others}; set “standard”, or "
+                "remove it",
+                key=key.text(),
+                standard=standard,
+                others=others,
+            )
+            raise key.error(message)
+    job.settings.check(known)
 
 
 def _result(standard: str, job: Job) -> Result:

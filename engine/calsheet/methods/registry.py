@@ -11,9 +11,19 @@ from calsheet.reading.vocabulary import MODEL
 
 # Each package has a module ``workbook`` with its ``STANDARD``, imported only when it is needed.
 _PACKAGES = {
-    Term("28037", "", "ISO/TS 28037", "ISO 28037", "ISO/TS 28037:2010", "Р 50.1.098"): "line",
-    Term("28038", "", "ISO/TS 28038", "ISO 28038", "ISO/TS 28038:2018", "ГОСТ ISO/TS 28038"): "polynomial",
-    Term("jcgm102", "", "JCGM 102:2011", "ГОСТ 34100.3.2"): "propagation",
+    Term(
+        "28037", "", "ISO/TS 28037", "ISO 28037", "ISO/TS 28037:2010", "Р 50.1.098", "Р 50.1.098-2014"
+    ): "line",
+    Term(
+        "28038",
+        "",
+        "ISO/TS 28038",
+        "ISO 28038",
+        "ISO/TS 28038:2018",
+        "ГОСТ ISO/TS 28038",
+        "ГОСТ ISO/TS 28038-2021",
+    ): "polynomial",
+    Term("jcgm102", "", "JCGM 102:2011", "ГОСТ 34100.3.2", "ГОСТ 34100.3.2-2017", "GUM S2"): "propagation",
     Term("mi2175", "", "МИ 2175", "MI 2175-91", "МИ 2175-91"): "characteristic",
     Term("r50.2.004", "", "Р 50.2.004", "R 50.2.004-2000", "Р 50.2.004-2000"): "identification",
 }
@@ -26,8 +36,14 @@ STANDARD = choice(
     Text("The standard to follow. If empty, the blocks decide."),
 )
 METHOD = Term("method", "метод")
-_TERMS = Term("terms", "члены")
-_POLYNOMIAL = (Term("degree", "степень"), Term("max degree", "наибольшая степень", "максимальная степень"))
+# Settings that imply a standard, in all their spellings
+_IMPLYING = {
+    "28038": Term(
+        *("degree", "степень", "polynomial degree", "степень полинома", "min degree"),
+        *("max degree", "maximum degree", "наибольшая степень", "максимальная степень"),
+    ),
+    "r50.2.004": Term("terms", "члены", "члены модели", "слагаемые"),
+}
 
 
 def standard_key(name: str) -> str:
@@ -49,8 +65,5 @@ def called_for(job: Job) -> str:
         return named
     if job.has(MODEL):
         return "jcgm102"
-    if any(term.matches(key.value) for term in _POLYNOMIAL for key, _ in job.settings.pairs):
-        return "28038"
-    if any(_TERMS.matches(key.value) for key, _ in job.settings.pairs):
-        return "r50.2.004"
-    return "28037"
+    keys = [key.value for key, _ in job.settings.pairs]
+    return next((name for name, term in _IMPLYING.items() if any(map(term.matches, keys))), "28037")

@@ -61,6 +61,29 @@ def test_failure_to_converge_is_an_error():
         fit_line(**PEARSON, max_iterations=2)
 
 
+def test_a_poor_start_still_leads_to_the_line_of_clause_10():
+    x = np.array([0.23, 1.676, 3.321, 6.194, 6.663, 2.705, 10.888])
+    y = [2.01, 51.988, 101.752, 152.299, 202.159, 252.009, 308.644]
+    u = {
+        "u_x": [0.259, 0.015, 0.072, 2.078, 0.017, 4.576, 0.488],
+        "u_y": [0.025, 0.012, 0.135, 0.316, 0.747, 0.013, 3.908],
+    }
+    expected = fit_line(x, y, **u, method="ggmr").b
+    assert [fit_line(x + shift, y, **u).b for shift in (0, 0.5, 1, 3)] == pytest.approx([expected] * 4)
+
+
+@pytest.mark.parametrize("method", ["gdr", "ggmr", "ggmr-qr"])
+def test_of_two_minima_the_lower_is_found(method):
+    x, y = np.array([11.4, 7.3, 6.9, 8.4]), np.array([5.0, 7.5, 7.8, 10.5])
+    u_x, u_y = np.array([4.6, 1.5, 0.2, 0.8]), np.array([1.1, 0.2, 0.2, 1.9])
+    slopes = np.tan(np.linspace(-1.57, 1.57, 20001))[:, None]
+    t, z = 1 / (u_y**2 + slopes**2 * u_x**2), y - slopes * x
+    least = (t * (z - np.average(z, 1, t, keepdims=True)) ** 2).sum(axis=1).min()
+    line = fit_line(x, y, u_x=u_x, u_y=u_y, method=method)
+    assert line.chi2 == pytest.approx(least, rel=1e-5)  # the grid of slopes allows no better
+    assert "more than one minimum" in str(line.warnings[0])
+
+
 def test_a_method_that_ignores_stated_uncertainties_warns():
     assert "ignores" in str(fit_line(**PEARSON, method="wls").warnings[0])
 

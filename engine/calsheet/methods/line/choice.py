@@ -12,6 +12,7 @@ from calsheet.methods.fitting.covariance import is_definite
 from calsheet.methods.fitting.points import Points
 from calsheet.methods.fitting.restriction import as_seen_by, entries
 from calsheet.methods.line import distance, gauss_markov, generalized, weighted
+from calsheet.methods.line.minima import lowest
 from calsheet.methods.line.solution import Problem, Solution
 
 
@@ -39,7 +40,7 @@ GDR = Method(
     "gdr",
     Text("clause 7, generalized distance regression"),
     Text("The values of $x$ are uncertain, and all the values are independent."),
-    distance.solve,
+    partial(lowest, distance.solve),
 )
 GDR_PAIRED = replace(
     GDR,
@@ -56,13 +57,13 @@ GGMR = Method(
     "ggmr",
     Text("clause 10, generalized Gauss–Markov regression"),
     Text("The values of $x$ and $y$ are uncertain, and the points are not independent."),
-    generalized.solve_by_cholesky,
+    partial(lowest, generalized.solve_by_cholesky),
 )
 GGMR_QR = Method(
     "ggmr-qr",
     Text("Annex C, generalized Gauss–Markov regression by orthogonal factorization"),
     Text("The covariance matrix is singular or is given as a factor."),
-    generalized.solve_by_qr,
+    partial(lowest, generalized.solve_by_qr),
 )
 METHODS = {method.key: method for method in (OLS, WLS, GDR, GMR, GGMR, GGMR_QR)}
 

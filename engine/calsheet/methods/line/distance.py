@@ -1,18 +1,14 @@
 """Clauses 7 and 8: generalized distance regression, for independent points uncertain in x and y."""
 
-from dataclasses import replace
 from functools import partial
-
-import numpy as np
 
 from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import cov_xy, u_x, u_y, x, y
 from calsheet.methods.fitting.iteration import Convergence, uncertainty_scale
-from calsheet.methods.line import solution
 from calsheet.methods.line.projection import Projection
 from calsheet.methods.line.solution import Problem, Solution, line_from
 from calsheet.methods.line.start import a_start, b_start, start_values
-from calsheet.tables import Expression, Layout, Quantity, Step, Table, Working, cell, column
+from calsheet.tables import Expression, Layout, Step, Table, Working, cell, column
 from calsheet.tables.functions import absolute, larger, sqrt
 from calsheet.tables.kernel import Kernel
 
@@ -77,17 +73,6 @@ CLAUSE_8 = Iteration(
 
 
 def solve(problem: Problem) -> Solution:
-    found = _iterate(problem)
-    if better := _better_minimum(problem, found):
-        warning = Text(
-            "The sum of squares has more than one minimum. The first start did not lead to the lowest, "
-            "so the iteration was started again from the best of a search over all slopes."
-        )
-        return replace(_iterate(problem._replace(start=better)), warnings=(warning,))
-    return found
-
-
-def _iterate(problem: Problem) -> Solution:
     steps = CLAUSE_8 if problem.points.pairs_correlated else CLAUSE_7
     inputs = problem.data.links(*steps.inputs)
     tables, line = start_values(problem)  # step 1
@@ -98,6 +83,10 @@ def _iterate(problem: Problem) -> Solution:
         tables += [Table(steps.table_8, working, count), Table(steps.table_9, working, count)]
         line = {a: working.at(steps.a), b: working.at(steps.b)}
         *values, size, _, _, _, _ = steps.kernel.run(working, *columns, *values)
+        if problem.spare_iterations:
+            # In a mirror each cell must follow from the others to the last bit. A kernel sums otherwise.
+            working.keep()
+            values = [working[steps.a], working[steps.b]]
         if not problem.scale_known:
             size /= uncertainty_scale(working[steps.step_4.chi2], problem.points.m - 2, scale_known=False)
         if left > 0:
@@ -108,22 +97,3 @@ def _iterate(problem: Problem) -> Solution:
     return Solution(
         tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size)
     )
-
-
-def _better_minimum(problem: Problem, found: Solution) -> dict[Step, Quantity | float] | None:
-    """A start with a lower sum of squares than the line found, looked for only where there may be one."""
-    points, chi2 = problem.points, found.line[solution.chi2].value
-    spread = points.range[1] - points.range[0]
-    if chi2 < 4 * points.m and points.u_x.max() < 0.05 * spread:
-        return None
-    x_values, y_values = problem.data[x], problem.data[y]
-    var_x, var_y = points.u_x**2, points.u_y**2
-    best: dict[Step, Quantity | float] | None = None
-    least = chi2 * (1 - 1e-6) - 1e-9
-    for slope in np.ptp(y_values) / spread * np.tan(np.linspace(-np.pi / 2, np.pi / 2, 181)[1:-1]):
-        t = 1 / (var_y - 2 * slope * points.cov_xy + slope**2 * var_x)
-        z = y_values - slope * x_values
-        intercept = t @ z / t.sum()
-        if (total := t @ (z - intercept) ** 2) < least:
-            best, least = {a: float(intercept), b: float(slope)}, total
-    return best

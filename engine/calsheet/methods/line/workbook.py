@@ -1,11 +1,8 @@
 """ISO/TS 28037 from a workbook: its settings, its blank form, and the call of the fit."""
 
-from functools import partial
-
 from calsheet.language import Text
 from calsheet.methods.fitting.blocks import read_points, with_evaluations
 from calsheet.methods.fitting.form import FIT_CHOICES, MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
-from calsheet.methods.line.choice import METHODS
 from calsheet.methods.line.fit import Options, fit
 from calsheet.methods.line.function import LineFunction
 from calsheet.methods.line.result import LineResult
@@ -15,9 +12,18 @@ from calsheet.methods.standard import Form, Standard
 from calsheet.reading import Job, Setting, Term
 from calsheet.reading.settings import choice, numbers
 
+_AUTO = Term("auto", "авто")
 METHOD = choice(
     Term("method", "метод"),
-    [Term("auto", "авто"), *map(Term, METHODS)],
+    [
+        _AUTO,
+        Term("ols", "", "ordinary least squares", "МНК"),
+        Term("wls", "", "weighted least squares", "clause 6", "раздел 6"),
+        Term("gdr", "", "generalized distance regression", "clause 7", "clause 8", "раздел 7", "раздел 8"),
+        Term("gmr", "", "Gauss-Markov regression", "clause 9", "раздел 9"),
+        Term("ggmr", "", "generalized Gauss-Markov regression", "clause 10", "раздел 10"),
+        Term("ggmr-qr", "", "qr", "annex C", "приложение C", "приложение С"),
+    ],
     "auto",
     Text(
         "“auto” takes the clause that the uncertainties call for: ols 5.8, wls 6, gdr 7 and 8, gmr 9, ggmr "
@@ -26,7 +32,7 @@ METHOD = choice(
 )
 START = Setting[tuple[float, ...] | None](
     Term("start", "начальное приближение", "начало"),
-    partial(numbers, count=2),
+    lambda cell: None if _AUTO.matches(cell.value) else numbers(cell, count=2),
     None,
     Text("Start values “a; b” for an iteration. If empty, those of weighted least squares."),
 )
