@@ -179,12 +179,15 @@ PLAN = [*((fault, True) for fault in LIVE), *((fault, False) for fault in TYPED)
 
 @dataclass(frozen=True)
 class Outcome:
-    """``found``: a root finding names a planted cell. ``alone``: no other cell is the root of an error."""
+    """``noticed``: the audit objects. ``found``: a root is a planted cell. ``alone``: no error has
+    another.
+    """
 
     fault: str
     clause: int
     live: bool
     seed: int
+    noticed: bool
     found: bool
     as_error: bool
     alone: bool
@@ -237,6 +240,7 @@ def outcome(number, folder):
         clause,
         lab.style.decimals is None,
         seed,
+        noticed=bool(own or elsewhere),
         found=bool(own),
         as_error=any(finding.severity == "error" for finding in own),
         alone=bool(own) and not elsewhere,

@@ -164,7 +164,7 @@ class Checked:
         if stage and stage.iteration and not work.graph.last_iteration:
             # No iteration is shown, and spans would only grow from one to the next.
             return [Version(Span.at(work.exact[node]))]
-        options = []
+        options: list[Version] = []
         for versions in islice(
             product(*(self.versions[each] for each in node.operands.values())), _MOST_COMBINATIONS
         ):
@@ -306,7 +306,15 @@ def _entry_by_entry(
         yield Version(Span.at(whole), tainted)
         return
     for as_shown in (False, True):
-        own, expected = (Span(np.zeros(node.shape), np.zeros(node.shape)) for _ in range(2))
+        # A back substitution refers to later entries, so each has a span from the start.
+        own = Span.at(whole).except_where(
+            shown.agreeing(whole), _carried(shown.values, shown.half, Span.at(whole))
+        )
+        if as_shown:
+            own = own.except_where(
+                shown.present & ~shown.agreeing(whole), Span.about(shown.values, shown.half)
+            )
+        expected = Span(np.zeros(node.shape), np.zeros(node.shape))
         faultless = True
         for index in np.ndindex(node.shape):
             span = bounds(formula.entry(node.step, *index), known | {node.step: own})

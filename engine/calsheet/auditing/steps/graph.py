@@ -159,7 +159,7 @@ class Graph:
             else:
                 value = node.value
             if fallback and node in fallback:
-                value = np.where(np.isnan(value), fallback[node], value)[()]
+                value = filled(value, fallback[node])
             values[node] = value + shifts[node] if shifts and node in shifts else value
         return values
 
@@ -176,6 +176,11 @@ class Graph:
             if not found.isdisjoint(node.operands.values()):
                 found.add(node)
         return found
+
+
+def filled(value: Value, instead: Value) -> Value:
+    """The value, with another's entries where it has none."""
+    return np.asarray(np.where(np.isnan(value), instead, value))[()]
 
 
 def evaluated(formula: Expression, operands: Mapping[Step, Value], shape: tuple[int, ...]) -> Value:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from calsheet.auditing.steps.checking import Sheetwork
-from calsheet.auditing.steps.graph import Node, evaluated
+from calsheet.auditing.steps.graph import Node, evaluated, filled
 from calsheet.auditing.steps.placing import Placed
 from calsheet.tables import Entrywise
 from calsheet.tables.expression import Value
@@ -26,9 +26,7 @@ def stray(work: Sheetwork) -> tuple[Placed, tuple[int, ...], float] | None:
     ]
     if sum(int(each.shown.rounded.sum()) for each in typed) < _FEWEST_CELLS:
         return None
-    as_shown = work.graph.solve(
-        {node: np.where(np.isnan(v), work.exact[node], v)[()] for node, v in work.showing.items()}
-    )
+    as_shown = work.graph.solve({node: filled(v, work.exact[node]) for node, v in work.showing.items()})
     stepwise = {each.node: _from_shown(each.node, as_shown) for each in typed}
     usual = work.graph.solve(
         {n: value for n, value in work.fixed.items() if not n.start}, fallback=work.showing

@@ -62,7 +62,7 @@ class Labels:
         return not mark.reading(self._known) and (not apart or bool(mark.reading(_TOTAL)))
 
     def numbers(self, cells: Cells, taken: set[Address]) -> Iterator[Labelled]:
-        named = [(mark, name.key) for mark in self._marks if (name := mark.reading(self._known))]
+        named = [(mark, read.key) for mark in self._marks if (read := mark.reading(self._known))]
         counts = Counter(name for _, name in named)
         for mark, name in named:
             if mark.target and mark.target not in taken:
@@ -111,6 +111,7 @@ class Labels:
             if near or not answers:
                 yield from closest(node for nodes in in_stage.values() for node in nodes)
         # Start values are often labelled like the parameters that they approximate.
-        yield from (
-            node for node in self._graph.nodes if node.start and key(name + "~") in keys_of(node.step)
-        )
+        if self._graph.last_iteration and not (alone and any(grid.stage.iteration for grid in under)):
+            yield from (
+                node for node in self._graph.nodes if node.start and key(name + "~") in keys_of(node.step)
+            )

@@ -93,7 +93,7 @@ def key(text: str) -> str:
     """What is left of a symbol without its markup, brackets, signs of multiplication and the index i."""
     text = unicodedata.normalize("NFKD", text.translate(_SIGNS)).replace("и\u0306", "й").strip()
     for pattern, replacement in _SPELLINGS:
-        text = pattern.sub(replacement, text)  # type: ignore[call-overload]
+        text = pattern.sub(replacement, text)
     # The case of a symbol matters (F² is not f²), but not that of a word.
     return text.lower() if re.search(r"[^\W\d_]{4}|^[A-Z](?:o[vf]|ar)|^[A-Z]{3}", text) else text
 

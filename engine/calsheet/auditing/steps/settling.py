@@ -13,8 +13,10 @@ from calsheet.auditing.steps.checking import Sheetwork, Verdict
 from calsheet.auditing.steps.graph import Node
 from calsheet.auditing.steps.placing import Placed
 from calsheet.auditing.steps.spans import Span
+from calsheet.auditing.steps.survey import Mark
 from calsheet.auditing.steps.suspects import suspects
 from calsheet.language import Text
+from calsheet.reading import units
 from calsheet.tables.typeset import symbol_of
 
 _MOST_ROUNDS = 40
@@ -65,7 +67,7 @@ def _readings(work: Sheetwork, explains: Explains) -> Iterator[Reading]:
     unexplained = [v for v in wrong if not explains(work, v)]
     yield from _other_starts(work, [v for v in unexplained if v.mostly_wrong])
     yield from _finer_data(work, unexplained)
-    yield from _other_conventions(work, wholly, explains)
+    yield from _other_conventions(work, [v for v in wrong if v.wrong.sum() > 1], explains)
 
 
 def _changed(work: Sheetwork, changes: dict[Placed, Placed | None]) -> Sheetwork:
@@ -117,13 +119,18 @@ def _other_units(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:
     """A header with a unit may give its numbers in a multiple of the data's unit."""
     for verdict in wrong:
         shown = verdict.placed.shown
-        if shown.mark and any(name.unit for name in shown.mark.names):
+        if shown.mark and _has_unit(shown.mark):
             power = np.round(
                 np.log10(np.nansum(np.abs(verdict.expected.centre)) / np.nansum(np.abs(shown.values)))
             )
             if power and np.isfinite(power):
                 scaled = replace(verdict.placed, shown=shown.times(10.0**power))
                 yield Reading(_changed(work, {verdict.placed: scaled}))
+
+
+def _has_unit(mark: Mark) -> bool:
+    after = mark.target and mark.sheet.value(mark.target.row, mark.target.column + 1)
+    return any(name.unit for name in mark.names) or (isinstance(after, str) and units.is_known(after))
 
 
 def _other_headers(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:

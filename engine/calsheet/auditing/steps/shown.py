@@ -39,7 +39,7 @@ class Digits(NamedTuple):
         return cls(decimal.adjusted(), int(decimal.as_tuple().exponent))
 
     @property
-    def count(self) -> int:
+    def length(self) -> int:
         return self.first - self.last + 1
 
 
@@ -90,13 +90,13 @@ class Cells:
 
     def shown(self, addresses: Sequence[Address], shape: tuple[int, ...], mark: Mark | None = None) -> Shown:
         numbers = [self._number(address) for address in addresses]
-        values = np.array([float(number) if number else np.nan for number in numbers])
+        values: Array = np.array([float(number) if number else np.nan for number in numbers])
         values[np.isinf(values)] = np.nan
         typed = {
             index: digits
             for index, (address, number) in enumerate(zip(addresses, numbers, strict=True))
             if number and np.isfinite(values[index]) and self._is_typed(address)
-            if (digits := Digits.of(number)).count <= _MOST_TYPED
+            if (digits := Digits.of(number)).length <= _MOST_TYPED
         }
         typed = typed or self._as_displayed(addresses, numbers)
         half, own, rounded = np.zeros(len(values)), np.zeros(len(values)), np.zeros(len(values), dtype=bool)
@@ -123,7 +123,7 @@ class Cells:
     def literals(self, address: Address) -> list[str]:
         """The decimal numbers of three digits or more that are written into a cell's formula."""
         found = _LITERAL.findall(self.formulas.get(address, ""))
-        return [number for number in found if Digits.of(number).count >= 3]
+        return [number for number in found if Digits.of(number).length >= 3]
 
     def _number(self, address: Address) -> str | None:
         value = self._sheets[address.sheet].value(address.row, address.column)
@@ -158,7 +158,7 @@ def _last_digits(typed: Mapping[int, Digits], values: Array) -> dict[int, int]:
         return {index: digits.last for index, digits in typed.items()}
     rank = 1 if len(others) > 3 else 0
     place = sorted(digits.last for digits in others)[rank]
-    count = sorted((digits.count for digits in others), reverse=True)[rank]
+    count = sorted((digits.length for digits in others), reverse=True)[rank]
     # Numbers of different sizes that end at one place show that the place is what is fixed.
     fixed = len({digits.first for digits in others if digits.last == place}) > 2
     return {

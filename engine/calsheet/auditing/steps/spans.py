@@ -49,7 +49,8 @@ class Span(NamedTuple):
         return Span(np.fmin(self.low, other.low), np.fmax(self.high, other.high))
 
     def except_where(self, chosen: Value, other: Span) -> Span:
-        return Span(np.where(chosen, other.low, self.low)[()], np.where(chosen, other.high, self.high)[()])
+        low, high = (np.asarray(np.where(chosen, *ends))[()] for ends in zip(other, self, strict=True))
+        return Span(low, high)
 
     def part(self, index: tuple[int | slice, ...]) -> Span:
         return Span(self.low[index], self.high[index])

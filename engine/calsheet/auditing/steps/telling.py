@@ -46,7 +46,9 @@ def findings_of(work: Sheetwork, mistakes: Mistakes) -> list[Finding]:
     found = [finding for _, finding in roots]
     if not errors and (slip := teller.stray()):
         found = [finding for finding in found if finding.place != slip.place] + [slip]
-    return [*found, *teller.heirs(errors), *teller.stopped_early()]
+    # An error in the start values leaves the iteration further to go.
+    late = any(node.start for node in work.graph.downstream(*(node for node, _ in errors)))
+    return [*found, *teller.heirs(errors), *(replace(each, root=not late) for each in teller.stopped_early())]
 
 
 class _Teller:
@@ -72,8 +74,8 @@ class _Teller:
             cells = [tuple(index) for index in np.argwhere(chosen)]
             together = len(cells) > _MOST_SINGLY or (len(cells) > 2 and verdict.mostly_wrong)
             for group in [chosen] if together else [_only(chosen, index) for index in cells]:
-                if finding := self._weighed(verdict, group, "error" if severity == "error" else "warning"):
-                    yield finding
+                if told := self._weighed(verdict, group, "error" if severity == "error" else "warning"):
+                    yield told
 
     def _slight(self, verdict: Verdict) -> NDArray[np.bool_]:
         """Wrong cells that truncation, a shorter number or an equivalent formula could account for."""

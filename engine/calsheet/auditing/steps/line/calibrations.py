@@ -56,6 +56,14 @@ class Calibration:
         return None
 
     @cached_property
+    def rough_slope(self) -> float:
+        """A slope that one mistyped point does not upset."""
+        values = self.values(self.points)
+        order, half = np.argsort(values[data.x]), self.m // 2
+        x, y = values[data.x][order], values[data.y][order]
+        return float(np.median((y[-half:] - y[:half]) / (x[-half:] - x[:half]))) if half else np.nan
+
+    @cached_property
     def obscure(self) -> bool:
         """Whether the data have an uncertainty under a header that was not understood."""
         return any(pair.obscure for pair in self.copies[:1]) and not self.columns.keys() & {"u(y)", "U(y)"}

@@ -67,9 +67,9 @@ class Clauses:
                     wrong = [verdict for verdict in first.work.checked.verdicts if verdict.mostly_wrong]
                     troubles |= bool(first.misfits) or sum(bool(v.placed.grid) for v in wrong) > 2
                     if method != "ols" and self._scale == "known" and any(not v.placed.grid for v in wrong):
-                        yield from filter(
-                            None, [self._examine(method, "unknown", each, calibration.values(each))]
-                        )
+                        scaled = self._examine(method, "unknown", each, calibration.values(each))
+                        if scaled and scaled.work.checked.agreeing > first.work.checked.agreeing:
+                            yield scaled
         # The data are missing, or are not those that the table was made from.
         for method in self._shown_methods if troubles else ():
             if m := self._rows_of(method):
@@ -163,12 +163,12 @@ class Clauses:
             return None
         else:
             reference = Reference(skeleton := self._skeleton(method, scale, m), skeleton.tables, values)
-        reference = self._completed(reference, true, with_data=with_data)
+        reference = self._completed(reference, with_data=with_data)
         return Examination(
             reference, calibration.survey, calibration.cells, Mistakes(partial(mistakes, points)), true
         )
 
-    def _completed(self, reference: Reference, true: LineResult | None, *, with_data: bool) -> Reference:
+    def _completed(self, reference: Reference, *, with_data: bool) -> Reference:
         """The reference with the sheet's data and predictions."""
         calibration, result = self.calibration, reference.result
         assert isinstance(result, LineResult)
@@ -181,7 +181,7 @@ class Clauses:
         ]
         doubtful: set[Quantity] = set()
         for pair in calibration.predictions:
-            if used := prediction(pair, result.function, true.b if true else np.nan, calibration.cells):
+            if used := prediction(pair, result.function, calibration.rough_slope, calibration.cells):
                 tables.append(used.table)
                 found += used.found
                 doubtful |= used.doubtful
@@ -210,7 +210,7 @@ class Clauses:
     def ignored(self, examination: Examination) -> Iterator[Text]:
         """What the sheet's method leaves aside, although it is worked correctly."""
         result, points = examination.reference.result, self.calibration.points
-        if examination.reference.data and not examination.reference.found:
+        if np.isnan(examination.reference.data.get(data.x, 0.0)).all():
             yield Text(
                 "The data of this table were not found, so only the steps that follow from its own columns "
                 "were checked. Head the data “x”, “y” and “u(y)”."

@@ -21,6 +21,7 @@ _SYMBOLS = {key(symbol): symbol for symbol in (*DATA, *_WORKING)}
 _SYMBOLS |= {"X": "x", "Y": "y", "uX": "u(x)", "uY": "u(y)", "u": "u(y)"}
 # Readings are often told from the data by an index, as in x₀.
 _INDEXED = {key(re.sub("[xy]", r"\g<0>0", s)): s for s in (*DATA[:4], "u²(x)", "u²(y)", "c(x)", "c(y)")}
+_DERIVED = re.compile(r"(?i)predict|calibrated|calc|fit|correct|model|расч[её]т|исправ|модел")
 _SUMMARY = re.compile(r"(?i)^=(?:SUM|AVERAGE)\w*\(|^(?:Σ|∑|sum|total|mean|average|сумм|итог|средн)")
 
 
@@ -85,7 +86,9 @@ def column_pairs(survey: Survey, cells: Cells, own_names: Mapping[str, str]) -> 
             looks_like_uncertainty(m.text) and not m.reading({*symbols, *_INDEXED, "r", "r2"}) for m in band
         )
         for group, indexed in _groups(band, symbols):
-            if rows := _rows(group["x"][0], group["y"][0], [mark for mark, _ in group.values()], cells):
+            rows = _rows(group["x"][0], group["y"][0], [mark for mark, _ in group.values()], cells)
+            derived = any(_DERIVED.search(group[symbol][0].text) for symbol in "xy")
+            if rows and (not derived or {"u(x)", "u(y)"} <= group.keys()):
                 shown = {symbol: cells.column(mark, rows) for symbol, (mark, _) in group.items()}
                 shown = {symbol: each for symbol, each in shown.items() if each.present.any()}
                 yield Pair(
