@@ -109,3 +109,17 @@ def test_a_claim_of_another_standard_is_checked():
 def test_the_example_workbook_has_its_one_mistake():
     audit = calsheet.audit(EXAMPLES / "audit" / "planted-mistake.xlsx")
     assert [finding.kind for finding in audit.findings if finding.root] == ["weights-squared"]
+
+
+@pytest.mark.parametrize(
+    "prediction", ["y|10.5\nu(y)|1\nx|4.674\nu(x)|0.533", "x|u(x)|y|u(y)\n4.674|0.533|10.5|1"]
+)
+def test_a_prediction_is_checked_whichever_quantity_comes_first(prediction):
+    checks = typed(TABLE_6, "a|0.885\nb|2.057\n", prediction).checks()
+    assert (checks.findings, len(checks.checked)) == ((), 4)
+
+
+def test_the_covariance_left_out_of_a_claimed_prediction_is_said_in_words():
+    # 11.1 without its last term: √(1 + 0.530² + 4.674² · 0.178²)/2.057
+    checks = typed(TABLE_6, "y|u(y)|x|u(x)\n10.5|1|4.674|0.683").checks()
+    assert roots(checks) == {"D10": "covariance-omitted"}

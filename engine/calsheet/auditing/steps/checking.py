@@ -73,7 +73,10 @@ class Sheetwork:
     def copies(self) -> dict[Node, list[Placed]]:
         """The places of each node. A cell that only refers to another comes after the rest."""
         found: dict[Node, list[Placed]] = {}
-        for each in sorted(self.placed, key=lambda each: bool(self.cells.source(each.shown.addresses[0]))):
+        for each in sorted(
+            self.placed,
+            key=lambda each: not each.node.start and bool(self.cells.source(each.shown.addresses[0])),
+        ):
             found.setdefault(each.node, []).append(each)
         return found
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
@@ -148,21 +148,30 @@ def _run(
         if len(free) > 1:
             free.sort(key=lambda step: (not _resembles(stage, step, header), step in filled))
         if not free:
-            return _up_to_a_gap(run, header) if name else run
+            return _up_to_a_gap(run, headers[len(run) :], steps) if name else run
         run[free[0]] = header
     return run
 
 
-def _up_to_a_gap(run: dict[Step, Mark], repeated: Mark) -> dict[Step, Mark]:
-    """A header that comes again is in the next table, and so are those that it stands close by."""
-    marks = [*run.values(), repeated]
-    for count in range(len(run), max(len(run) - 4, 1), -1):
-        if any(
-            repeated.sheet.value(repeated.row, at) is None
-            for at in range(marks[count - 1].column, marks[count].column)
-        ):
-            return dict(list(run.items())[:count])
-    return run
+def _up_to_a_gap(run: dict[Step, Mark], rest: list[Mark], known: Collection[str]) -> dict[Step, Mark]:
+    """The rest begins the next table. So do the run's last headers, if a gap precedes them and it lacks
+    them.
+    """
+    following: list[str] = []
+    for name in filter(None, (mark.reading(known) for mark in rest)):
+        if name.key in following:
+            break
+        following.append(name.key)
+    marks, kept = list(run.values()), len(run)
+    if marks and marks[0].reading(following[:1]):
+        return run  # the next table begins as this one did
+    for count in range(len(run) - 1, max(len(run) - 4, 1), -1):
+        before, mark = marks[count - 1], marks[count]
+        if mark.reading(following[:-1]):
+            break
+        if any(mark.sheet.value(mark.row, at) is None for at in range(before.column, mark.column)):
+            kept = count
+    return dict(list(run.items())[:kept])
 
 
 def _grid(stage: Stage, run: dict[Step, Mark], filled: set[Step]) -> Grid:

@@ -95,7 +95,11 @@ def key(text: str) -> str:
     for pattern, replacement in _SPELLINGS:
         text = pattern.sub(replacement, text)
     # The case of a symbol matters (F² is not f²), but not that of a word.
-    return text.lower() if re.search(r"[^\W\d_]{4}|^[A-Z](?:o[vf]|ar)|^[A-Z]{3}", text) else text
+    return (
+        text.lower().replace("i", "")
+        if re.search(r"[^\W\d_]{4}|^[A-Z](?:o[vf]|ar)|^[A-Z]{3}", text)
+        else text
+    )
 
 
 @lru_cache(maxsize=8192)

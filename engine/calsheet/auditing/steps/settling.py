@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from itertools import islice, permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +21,7 @@ from calsheet.language import Text
 from calsheet.reading import units
 from calsheet.tables.typeset import symbol_of
 
-_MOST_ROUNDS = 40
+_MOST_ROUNDS, _MOST_SUSPECTS = 40, 8
 
 
 class Reading(NamedTuple):
@@ -51,6 +53,7 @@ def _readings(work: Sheetwork, explains: Explains) -> Iterator[Reading]:
     wrong = [verdict for verdict in work.checked.verdicts if verdict.wrong.any()]
     wholly = [verdict for verdict in wrong if verdict.mostly_wrong]
     yield from _other_meanings(work, wholly)
+    yield from _other_iterations(work, wrong)
     yield from _other_units(work, wholly)
     yield from _other_headers(work, wholly)
     if strangers := [
@@ -59,8 +62,11 @@ def _readings(work: Sheetwork, explains: Explains) -> Iterator[Reading]:
         if v.placed.optional and v.placed.node not in work.assumed and not explains(work, v)
     ]:
         yield Reading(_changed(work, dict.fromkeys(strangers)), -np.inf)
-    for node, span in suspects(work):
-        mended = replace(work, assumed={**work.assumed, node: span})
+    trials = [
+        (node, replace(work, assumed={**work.assumed, node: span}))
+        for node, span in islice(suspects(work), _MOST_SUSPECTS)
+    ]
+    for node, mended in sorted(trials, key=lambda trial: trial[1].checked.roots):
         # Of two copies of a datum, the one that the working agrees with is right.
         fewer_heirs = len(work.copies[node]) > 1 and mended.checked.heirs < work.checked.heirs
         yield Reading(mended, -0.5 if fewer_heirs else 0)
@@ -96,7 +102,7 @@ def _other_meanings(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:
         each: moved(each, node)
         for each in labelled
         for node in reversed(each.others)
-        if _would_fit(work, each, node)
+        if _would_fit(work, each, node) and not (node.start and node in work.copies)
     }
     if fitting:
         yield Reading(_changed(work, fitting))
@@ -113,6 +119,32 @@ def _other_meanings(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:
         for node in each.others[:3]:
             if not node.start:
                 yield Reading(_changed(work, {each: moved(each, node)}))
+
+
+def _other_iterations(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:
+    """Where iterations stand side by side, a column may be the neighbour's, if that lacks it."""
+    grids = {each.grid for each in work.placed if each.grid and each.grid.stage.iteration}
+    suspected = {(v.placed.grid, v.placed.shown.addresses[0].column) for v in wrong}
+    moves: list[dict[Placed, Placed | None]] = []
+    for grid, other in permutations(sorted(grids, key=lambda grid: grid.first.address), 2):
+        apart = abs((grid.stage.iteration or 0) - (other.stage.iteration or 0))
+        if apart != 1 or grid.first.address[:2] != other.first.address[:2]:
+            continue
+        stage, node = other.stage, partial(work.graph.node, other.stage.working)
+        for step, header in grid.headers.items():
+            if (grid, header.column) in suspected and node(step) not in work.copies:
+                steps = {grid.rows.head: stage.head.get(step), grid.rows.foot: stage.foot.get(step)}
+                moves.append(
+                    {
+                        each: replace(
+                            each, node=node(steps.get(cell.row) or step), grid=other, optional=False
+                        )
+                        for each in work.placed
+                        if each.grid is grid and (cell := each.shown.addresses[0]).column == header.column
+                    }
+                )
+    together = {old: new for move in moves for old, new in move.items()}
+    yield from (Reading(_changed(work, move)) for move in (together, *moves) if move)
 
 
 def _other_units(work: Sheetwork, wrong: list[Verdict]) -> Iterator[Reading]:

@@ -103,8 +103,8 @@ class Cells:
         for index, last in _last_digits(typed, values).items():
             half[index], own[index], rounded[index] = 10.0**last / 2, 10.0 ** typed[index].last / 2, True
         noise = NOISE * np.nanmax(np.abs(values), initial=0.0)
-        values, half, own = (array.reshape(shape) for array in (values, half + noise, own + noise))
-        return Shown(tuple(addresses), values, half, own, rounded.reshape(shape), mark)
+        fine, coarse = (np.reshape(each + noise, shape) for each in (half, own))
+        return Shown(tuple(addresses), values.reshape(shape), fine, coarse, rounded.reshape(shape), mark)
 
     def column(self, header: Mark, rows: Sequence[int]) -> Shown:
         return self.shown(

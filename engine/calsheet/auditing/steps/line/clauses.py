@@ -64,6 +64,13 @@ class Clauses:
                     if not first:
                         continue
                     yield first
+                    if _predicts_wrongly(first):
+                        # The sheet may list what was found before what was read.
+                        turned = self._examine(
+                            method, self._scale, each, calibration.values(each), by_size=True
+                        )
+                        if turned and not _predicts_wrongly(turned):
+                            yield turned
                     wrong = [verdict for verdict in first.work.checked.verdicts if verdict.mostly_wrong]
                     troubles |= bool(first.misfits) or sum(bool(v.placed.grid) for v in wrong) > 2
                     if method != "ols" and self._scale == "known" and any(not v.placed.grid for v in wrong):
@@ -151,6 +158,7 @@ class Clauses:
         values: dict[Step, Value],
         *,
         with_data: bool = True,
+        by_size: bool = False,
     ) -> Examination | None:
         calibration, m, true = self.calibration, len(values[data.x]), None
         with suppress(CalsheetError):
@@ -163,12 +171,14 @@ class Clauses:
             return None
         else:
             reference = Reference(skeleton := self._skeleton(method, scale, m), skeleton.tables, values)
-        reference = self._completed(reference, with_data=with_data)
+        reference = self._completed(
+            reference, calibration.rough_slope if by_size else np.nan, with_data=with_data
+        )
         return Examination(
             reference, calibration.survey, calibration.cells, Mistakes(partial(mistakes, points)), true
         )
 
-    def _completed(self, reference: Reference, *, with_data: bool) -> Reference:
+    def _completed(self, reference: Reference, slope: float, *, with_data: bool) -> Reference:
         """The reference with the sheet's data and predictions."""
         calibration, result = self.calibration, reference.result
         assert isinstance(result, LineResult)
@@ -181,7 +191,7 @@ class Clauses:
         ]
         doubtful: set[Quantity] = set()
         for pair in calibration.predictions:
-            if used := prediction(pair, result.function, calibration.rough_slope, calibration.cells):
+            if used := prediction(pair, result.function, slope, calibration.cells):
                 tables.append(used.table)
                 found += used.found
                 doubtful |= used.doubtful
@@ -227,3 +237,12 @@ class Clauses:
                 "The uncertainties of $a$ and $b$ are scaled to the scatter of the points (Annex E), which "
                 "is meant for data whose uncertainties are known only up to a factor."
             )
+
+
+def _predicts_wrongly(examination: Examination) -> bool:
+    used = {
+        table.working for table in examination.reference.tables if table.layout.key in ("inverse", "direct")
+    }
+    return any(
+        each.wrong.any() and each.placed.node.working in used for each in examination.work.checked.verdicts
+    )

@@ -23,6 +23,7 @@ class Prediction:
 
 
 def prediction(pair: Pair, function: LineFunction, slope: float, cells: Cells) -> Prediction | None:
+    """Without a ``slope`` to compare uncertainties by, what comes first on the sheet is taken as read."""
     kind = _kind(pair, slope, cells)
     read, sought = ("y", "x") if kind == "inverse" else ("x", "y")
     if not (pair.indexed or pair.shown.keys() & {f"u({sought})", f"u²({sought})"}):
