@@ -88,3 +88,21 @@ def test_the_sign_of_the_covariance_as_9_2_2_prints_it_is_said_in_words():
     blocks = printed("clause-09-gauss-markov")
     blocks[-1] = blocks[-1].replace("-0.1669", "0.1669")
     assert list(roots(typed(*blocks).checks()).values()) == ["covariance-sign"]
+
+
+def test_one_iteration_is_too_few_unless_the_stated_results_have_converged():
+    blocks = clause_7()
+    assert list(roots(typed(*blocks[:4]).checks()).values()) == ["stopped-early"]
+    assert typed(*blocks[:4], blocks[-1]).checks().findings == ()
+
+
+def test_a_sheet_may_leave_out_an_iteration():
+    blocks = clause_7()
+    assert typed(*blocks[:4], *blocks[6:]).checks().findings == ()
+
+
+def test_a_table_that_lacks_a_point_is_said_not_to_match_the_data():
+    data, table, _ = printed("clause-06-equal-weights")
+    short = "\n".join(row for row in table.split("\n") if "48.400" not in row)
+    messages = [finding.message for finding in typed(data, short).checks().findings]
+    assert any("does not match the 6 points" in message for message in messages)

@@ -5,6 +5,7 @@ of a result, and ``checking`` works each step again. ``settling`` tries kinder r
 blames a cell. All of that serves any standard; ``line`` adds what is known of ISO/TS 28037.
 """
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
@@ -86,4 +87,5 @@ def _job(book: Book, settings: Mapping[str, object] | None) -> tuple[Job | None,
 
 
 def _may_hold_a_line(headers: tuple[Mark, ...]) -> bool:
-    return any(header.reading(("x", "X", "g2", key("g̃²"), "fg", "gh")) for header in headers)
+    signs = ("x", "X", "g2", key("g̃²"), "fg", "gh")
+    return any(header.reading(signs) for header in headers if re.search("[xXхХg]", header.text))

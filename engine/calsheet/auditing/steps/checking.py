@@ -233,6 +233,12 @@ class Checked:
         true = (np.abs(values - exact) <= half) & ~unknown
         if node in self.work.settled and not placed.grid:
             true |= _fits(placed, Span.about(self.work.settled[node], 1e-6 * abs(exact)), half)
+        elif placed.grid and placed.grid.stage.working is not node.working:
+            # A sheet may leave out iterations, and go on from where they have led.
+            for answer, value in self.work.settled.items():
+                true |= (
+                    answer.step is node.step and np.abs(values - value) <= half + np.abs(exact - value) / 10
+                )
         wrong = shown.present & ~(unknown | clean | dirty | true)
         carries = dirty & ~clean & ~true
 

@@ -26,7 +26,8 @@ class Gauge:
 
     def __init__(self, graph: Graph, exact: Mapping[Node, Value]) -> None:
         self._exact = exact
-        self._scales: dict[Node, Value] = dict(_parameters(graph))
+        named = any(f"u_{name}" in graph.answers for name in graph.answers)
+        self._scales: dict[Node, Value] = {} if named else dict(_parameters(graph))
         for estimate, uncertainty in _pairs(graph):
             self._scales[estimate] = self._scales[uncertainty] = exact[uncertainty]
 
@@ -34,7 +35,7 @@ class Gauge:
         """The effect of these values in place of the exact ones, or None where there is nothing to go by."""
         found = []
         for node, scale in self._scales.items():
-            sizes = np.abs(values.get(node, np.nan) - self._exact[node]) / scale
+            sizes = np.abs(np.subtract(values.get(node, np.nan), self._exact[node], dtype=np.float64)) / scale
             if np.any(finite := np.isfinite(sizes)):
                 found.append(Effect(float(np.max(np.where(finite, sizes, 0))), symbol_of(node.step)))
         return max(found, key=lambda effect: effect.size, default=None)

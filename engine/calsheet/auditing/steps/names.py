@@ -15,6 +15,8 @@ from calsheet.tables.functions import sum_of
 from calsheet.tables.typeset import formula_of, symbol_of
 
 _LONGEST = 120
+# A list may hold thousands of serial numbers, which are not worth reading.
+_SERIAL = re.compile(r"^[\w ]*[ #№-]\d{3,}$|^\w*\d{4}$")
 _TILDE, _HAT = "\u0303", "\u0302"
 _LOOKALIKES = str.maketrans("хуаХУ", "xyaXY")
 _SIGNS = str.maketrans("−–∑∆˜∼∗⋆★′’", "--ΣΔ~~***''")
@@ -105,7 +107,7 @@ def key(text: str) -> str:
 @lru_cache(maxsize=8192)
 def names(text: str) -> tuple[Name, ...]:
     """The readings of a header or label, the most literal first."""
-    if len(text) > _LONGEST:
+    if len(text) > _LONGEST or _SERIAL.search(text):
         return ()
     text = text.strip(" :=").replace("$", "")
     found = [

@@ -221,6 +221,7 @@ class _Teller:
             for node in work.settled
             if node.working is last.working
             for each in work.copies.get(node, ())
+            if not each.grid
         ]
         # What a sheet states may have been carried further elsewhere, or be the same to its digits.
         short = [each for each in answers if not each.shown.agreeing(work.settled[each.node]).all()]

@@ -13,21 +13,31 @@ from calsheet.auditing.steps.examination import Examination
 from calsheet.auditing.steps.line.calibrations import Calibration, data_sets, owner
 from calsheet.auditing.steps.line.clauses import SHIFTED, Clauses
 from calsheet.auditing.steps.line.pairs import Pair, column_pairs, labelled_pairs
+from calsheet.auditing.steps.names import key, keys_of
 from calsheet.auditing.steps.shown import Cells
 from calsheet.auditing.steps.survey import Survey
 from calsheet.errors import CalsheetError
 from calsheet.methods.fitting.blocks import read_points
 from calsheet.methods.fitting.form import SCALE
+from calsheet.methods.line import conclusion, distance, weighted
 from calsheet.methods.line.fit import Options
 from calsheet.methods.line.workbook import METHOD, START
 from calsheet.reading import Job
 
 # With more sets of data than this, a sheet that has none is not matched to one by trial.
 _MOST_TRIED = 12
+_LAYOUTS = (weighted.TABLE_3, distance.CLAUSE_7.table_8, distance.CLAUSE_7.table_9, conclusion.RESULT)
+# Without one of these, a workbook has only data.
+_WORKED = {
+    *(name for layout in _LAYOUTS for step in layout.steps for name in keys_of(step)),
+    *map(key, ("x0", "y0", "σ̂", "χ²_lim", "L_y")),
+} - {"x", "y"}
 
 
 def check_lines(survey: Survey, cells: Cells, job: Job | None) -> Iterator[Checks]:
     """The checks of each straight-line calibration in a workbook."""
+    if not any(mark.reading(_WORKED) for mark in (*survey.headers, *survey.labels)):
+        return
     workbook = _Workbook(survey, cells, job)
     strays = workbook.strays()
     for index in range(max(len(workbook.sets), 1)):

@@ -221,9 +221,18 @@ class Clauses:
         """What the sheet's method leaves aside, although it is worked correctly."""
         result, points = examination.reference.result, self.calibration.points
         if np.isnan(examination.reference.data.get(data.x, 0.0)).all():
-            yield Text(
-                "The data of this table were not found, so only the steps that follow from its own columns "
-                "were checked. Head the data “x”, “y” and “u(y)”."
+            mismatch = Text(
+                "This table does not match the {count} points of the data, so only the steps that follow "
+                "from its own columns were checked.",
+                count=self.calibration.m,
+            )
+            yield (
+                mismatch
+                if self.calibration.m
+                else Text(
+                    "The data of this table were not found, so only the steps that follow from its own "
+                    "columns were checked. Head the data “x”, “y” and “u(y)”."
+                )
             )
         elif points and self.options.method == "auto" and result.method in ("wls", "gmr", "gdr"):
             due = called_for(points)
