@@ -240,3 +240,18 @@ def test_without_uncertainties_a_polynomial_through_every_point_is_refused():
     with pytest.raises(InputError, match="no scatter"):
         fit_polynomial([1, 2, 3], [1, 4, 8], degree=2)
     assert fit_polynomial([1, 2, 3], [1, 4, 8], degree=2, u_y=0.1).validation is None
+
+
+@pytest.mark.parametrize(("seed", "degree"), [(127, 5), (148, 2)])
+def test_a_shallow_minimum_is_reached_well_within_the_cap(seed, degree):
+    """u(x) is about the spacing of the points. Whole steps alone would need hundreds of iterations."""
+    rng = np.random.default_rng(seed)
+    m = int(rng.integers(8, 25))
+    true_x, u_x = np.linspace(0, 10, m), 10 / m * rng.uniform(0.5, 1.5)
+    x, y = rng.normal(true_x, u_x), rng.normal(1 + 2 * true_x + 0.15 * true_x**2 + np.sin(true_x / 2), 0.1)
+    result = fit_polynomial(x, y, u_x=u_x, u_y=0.1, degree=degree)
+    U = np.diag(np.repeat([u_x, 0.1], m) ** 2)
+    values, covariance, chi2 = minimized(x, y, U, result.monomial.values)
+    assert result.iterations < 150
+    assert result.chi2 == pytest.approx(chi2, rel=1e-9)
+    assert_same(result.monomial, values, covariance, within=1e-4)

@@ -8,7 +8,9 @@ import pytest
 
 import calsheet as api
 from calsheet.commands.compute import work
+from calsheet.commands.mirror import mirrored
 from calsheet.errors import OutputError
+from calsheet.language import ENGLISH
 from calsheet.reading.files import open_book
 from calsheet.writing.mirror import workbook as mirroring
 from tests.driving import TABLE_4, calsheet, workbook
@@ -69,11 +71,6 @@ def test_overrides_are_carried_over_in_place_of_what_they_override(tmp_path):
     assert [*worked.certificate().details.values.values()] == ["007"]
 
 
-def test_the_certificate_of_a_mirror_has_the_same_particulars(transducer):
-    first, second = (work(open_book(path)).certificate().details for path in (TRANSDUCER, transducer))
-    assert first == second
-
-
 def test_inputs_keep_all_seventeen_digits():
     rows = [TABLE_4[0], *((x, y + 1e-3 * np.sqrt(x + 0.1), u) for x, y, u in TABLE_4[1:])]
     assert any(float(f"{y:.16g}") != y for _, y, _ in rows[1:])
@@ -100,11 +97,11 @@ def test_a_users_text_never_becomes_a_formula():
     assert [(cell.value, cell.data_type) for cell in cells] == [("=1+1", "s"), ("=2+2", "s")]
 
 
-def test_a_mirror_of_a_mirror_has_the_same_sheets(transducer, tmp_path):
-    first, second = (
-        Shown(path.read_bytes()).sheets for path in (transducer, api.mirror(transducer, tmp_path / "2.xlsx"))
-    )
-    assert [*second.items()][1:] == [*first.items()][1:]
+def test_a_mirror_of_a_mirror_has_the_same_sheets_and_particulars(transducer):
+    first = Shown(transducer.read_bytes())
+    again = work(first.book)
+    assert again.certificate().details == work(open_book(TRANSDUCER)).certificate().details
+    assert [*Shown(mirrored(again, ENGLISH)).sheets.items()][1:] == [*first.sheets.items()][1:]
 
 
 def test_a_russian_mirror_is_valid_input_and_keeps_the_promised_names(transducer, tmp_path):

@@ -14,7 +14,7 @@ from calsheet.methods.polynomial import linear
 from calsheet.methods.polynomial.chebyshev import degree_labels
 from calsheet.methods.polynomial.constraints import Family
 from calsheet.methods.polynomial.gauss_newton import Iteration, a_start, alpha, d_start, iteration_of
-from calsheet.methods.polynomial.guard import Guard
+from calsheet.methods.polynomial.guard import Guard, shortcut
 from calsheet.methods.polynomial.least_squares import Model, Z, kappa
 from calsheet.methods.polynomial.problem import Problem, Solution, check_freedom, kappa_for, rounding_of
 from calsheet.tables import Layout, Quantity, Shape, Step, Table, Working, given
@@ -113,7 +113,7 @@ def _iterate(
     # From ordinary least squares, a nearly linear problem is given two steps to show that it is brisk.
     trusted = 2 if isinstance(begun[a_start], Quantity) and problem.nearly_linear else 0
     bound = fixed | begun | {alpha: 1.0}
-    working = Working(bound)
+    working, planned = Working(bound), list[float]()
     while left:
         chi2, size, R = working[steps.fit.chi2], working[steps.size], working[steps.fit.R]
         relative = size / uncertainty_scale(chi2, len(y) - len(R), problem.scale_known)
@@ -122,13 +122,21 @@ def _iterate(
         settled = (brisk and relative < _NEGLIGIBLE) or size <= rounding_of(R, largest) < np.inf
         if left > 0:
             left -= 1
+        elif planned and len(sizes) + 1 < convergence.limit:
+            sizes.append(relative)  # on a shortcut, corrections that do not shrink are no sign of rounding
         elif convergence.reached(0.0 if settled else relative):
-            left = spare
+            left, planned = spare, []
+        elif len(workings) > _MOST_SHOWN and all(length == 1 for _, _, length in history[-8:]):
+            planned = shortcut(sizes)
 
         following = fixed | {a_start: working.at(steps.a), d_start: working.at(steps.d), alpha: 1.0}
         after = Working(following)
         kept = (steps.fit.R, steps.fit.solution, steps.fit.chi2, steps.size)
-        if brisk or left >= 0 or len(workings) < trusted:
+        if planned:
+            bound[alpha] = planned.pop(0)
+            working.keep(*kept, steps.delta_d)
+            guard.skip(working)
+        elif brisk or left >= 0 or len(workings) < trusted:
             guard.skip(working)
         else:
             for length in guard.lengths(working):

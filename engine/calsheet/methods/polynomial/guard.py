@@ -7,7 +7,8 @@ smaller than the multipliers |λ|, a short enough step always lowers it (Han and
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,19 @@ from calsheet.methods.polynomial.gauss_newton import Iteration
 from calsheet.tables import Working
 
 _MOST_HALVINGS = 30
+
+
+def shortcut(sizes: Sequence[float]) -> list[float]:
+    """Step lengths that cut short a slow, steady approach with corrections of these sizes; else none.
+
+    Close to a shallow minimum whole steps multiply the error's slowest parts by ρ and by −ρ. The lengths
+    1/(1 + ρ) and 1/(1 − ρ) remove both, and the whole steps after them damp what they have stirred up.
+    """
+    ratio, earlier = sizes[-1] / sizes[-3], sizes[-5] / sizes[-7]
+    rho = math.sqrt(ratio)
+    if 0.5 < ratio < 1 and abs(ratio - earlier) < 0.1 * (1 - ratio) and sizes[-1] < 0.3 * (1 - rho):
+        return [1 / (1 + rho), 1 / (1 - rho), 1.0, 1.0, 1.0]
+    return []
 
 
 class _Residuals(NamedTuple):
