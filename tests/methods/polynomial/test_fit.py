@@ -255,3 +255,15 @@ def test_a_shallow_minimum_is_reached_well_within_the_cap(seed, degree):
     assert result.iterations < 150
     assert result.chi2 == pytest.approx(chi2, rel=1e-9)
     assert_same(result.monomial, values, covariance, within=1e-4)
+
+
+@pytest.mark.parametrize("switch", ["swap", "through_origin", "monotonic"])
+def test_a_switch_may_be_spelled_as_in_a_workbook(switch):
+    x, y = cubic()
+
+    def fitted(value):
+        return fit_polynomial(x, y - 4 * x, max_degree=3, **{switch: value}).parameters.values.tolist()
+
+    assert fitted("no") == fitted(False) != fitted(True) == fitted("Yes")
+    with pytest.raises(calsheet.InputError, match=f"^{switch}: “off” is not a choice"):
+        fitted("off")

@@ -109,7 +109,7 @@ def _iterate(
     """The working of each iteration, and its χ², size and step length."""
     y, largest = problem.points.y, np.abs(problem.points.y).max()
     guard, convergence, left = Guard(steps, y), Convergence(problem.most_iterations), -1
-    workings, history, sizes = list[Working](), [], convergence.sizes
+    workings, history, sizes = list[Working](), list[tuple[float, float, float]](), convergence.sizes
     # From ordinary least squares, a nearly linear problem is given two steps to show that it is brisk.
     trusted = 2 if isinstance(begun[a_start], Quantity) and problem.nearly_linear else 0
     bound = fixed | begun | {alpha: 1.0}

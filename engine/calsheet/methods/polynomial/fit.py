@@ -98,8 +98,9 @@ def fit_polynomial(
 
 
 def fit(stated: Points, options: Options, spare_iterations: int = 0) -> PolynomialResult:
+    options = options.checked()
     conditions = clause_10.checked(options.constraints, options.through_origin)
-    options = options.checked()._replace(constraints=conditions)
+    options = options._replace(constraints=conditions)
     variables = Variables.named(options.x_transform, options.y_transform, options.swap)
     seen, warnings = clause_9.restricted(stated, options.method, variables.swapped)
     with np.errstate(all="ignore"):

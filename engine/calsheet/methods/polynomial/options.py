@@ -68,6 +68,9 @@ class Options(NamedTuple):
             min_degree=_degree(self.min_degree, least, "min_degree"),
             max_degree=_degree(self.max_degree, least, "max_degree"),
             criterion=_one_of(self.criterion, ("auto", *CRITERIA), "criterion"),
+            monotonic=_switch(self.monotonic, "monotonic"),
+            through_origin=_switch(self.through_origin, "through_origin"),
+            swap=_switch(self.swap, "swap"),
             interval=interval,
             reference=reference if any(reference) else (),
             method=_one_of(self.method, ("auto", *METHODS), "method"),
@@ -78,12 +81,17 @@ class Options(NamedTuple):
 
 
 def _degree(value: object, least: int, argument: str) -> int | None:
-    if value is None:
+    if value is None or value == "auto":
         return None
     if not (isinstance(value, Real) and value in range(least, MOST_DEGREE + 1)):
         message = Text("a degree is a whole number from {least} to {most}", least=least, most=MOST_DEGREE)
         raise ArgumentError(message, argument)
     return int(float(value))
+
+
+def _switch(value: object, argument: str) -> bool:
+    """The workbook's “no” must not pass for true."""
+    return _one_of(value, ("yes", "no"), argument) == "yes" if isinstance(value, str) else bool(value)
 
 
 def _numbers(values: Sequence[float], argument: str) -> tuple[float, ...]:
