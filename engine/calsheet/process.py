@@ -1,5 +1,6 @@
 """Settings for a process that is ours alone: the command line, or a worker. A library call changes none."""
 
+import atexit
 import gc
 import os
 
@@ -10,3 +11,4 @@ def tune() -> None:
     # Importing and laying out a PDF make a million objects that all stay alive. Searching them for
     # cycles every 700 allocations costs a quarter of the time.
     gc.set_threshold(400_000, 2, 2)
+    atexit.register(gc.freeze)  # nor need they be searched on the way out

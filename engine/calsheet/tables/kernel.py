@@ -48,11 +48,14 @@ class _Program:
         last_use = {name: code for code, (_, used) in self.lines.items() for name in used}
         source = [f"def kernel({', '.join(self.inputs.values())}):"]
         for code, (name, used) in self.lines.items():
-            # Long columns are let go of early, so that the next ones reuse memory that is in the cache.
+            # A column that is needed no more is written over or let go of, which keeps the work in the cache.
             spent = {
                 each for each in used if last_use[each] == code and each[0] == "v" and each not in results
             }
-            source.append(f"    {name} = {code}" + "".join(f"; del {each}" for each in sorted(spent)))
+            left, _, rest = code.partition(" ")
+            in_place = left in spent and rest[1:2] == " " and used.count(left) == 1
+            statement = f"{left} {rest[0]}={rest[1:]}; {name} = {left}" if in_place else f"{name} = {code}"
+            source.append(f"    {statement}" + "".join(f"; del {each}" for each in sorted(spent)))
         source.append(f"    return {', '.join(results)},")
         scope: dict[str, Value] = {name: value for value, name in self.globals.items()}
         exec("\n".join(source), scope)

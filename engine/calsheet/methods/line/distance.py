@@ -2,6 +2,8 @@
 
 from functools import partial
 
+import numpy as np
+
 from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import cov_xy, u_x, u_y, x, y
 from calsheet.methods.fitting.iteration import Convergence, uncertainty_scale
@@ -74,6 +76,10 @@ CLAUSE_8 = Iteration(
 
 def solve(problem: Problem) -> Solution:
     steps = CLAUSE_8 if problem.points.pairs_correlated else CLAUSE_7
+    if problem.points.m > 8192:
+        # Having freed a block this large, glibc keeps that much memory. Otherwise it returns the columns of
+        # each iteration to the system and faults them in again, which trebles the time.
+        np.empty(min(16 * problem.points.m, 4_000_000))
     inputs = problem.data.links(*steps.inputs)
     tables, line = start_values(problem)  # step 1
     columns, values = [problem.data[step] for step in steps.inputs], [*map(Working(line).__getitem__, (a, b))]
