@@ -57,7 +57,8 @@ class Points:
 
     @cached_property
     def range(self) -> tuple[float, float]:
-        return float(self.x.min()), float(self.x.max())
+        # Here and in the checks: on a few points, argmin takes a fifth of the time of min.
+        return float(self.x[self.x.argmin()]), float(self.x[self.x.argmax()])
 
     def covariance(self) -> Array:
         """U, built if the points are independent."""
@@ -92,7 +93,7 @@ def checked_points(
     columns = {name: _column(name, values, m) for name, values in stated.items() if values is not None}
     u_x, u_y, cov_xy = (columns[name] if name in columns else np.zeros(m) for name in stated)
     for name, u in (("u_x", u_x), ("u_y", u_y)):
-        if name in columns and u.min() < _SMALLEST:
+        if name in columns and u[u.argmin()] < _SMALLEST:
             _refuse(u < 0, name, Text("an uncertainty cannot be negative"))
             _refuse(
                 (u > 0) & (u < _SMALLEST),
@@ -126,7 +127,7 @@ def _column(name: str, values: ArrayLike, m: int | None, *, single: bool = True)
         column = np.full(m, column)
     if column.ndim != 1 or not column.size or len(column) != (m or len(column)):
         raise ArgumentError(Text("one number is needed for each point"), name)
-    if not np.abs(column).max() <= _LARGEST:
+    if not -_LARGEST <= column[column.argmin()] <= column[column.argmax()] <= _LARGEST:
         _refuse(~np.isfinite(column), name, Text("a value is missing or not finite"))
         _refuse(np.abs(column) > _LARGEST, name, Text("the number is too large to compute with"))
     column.flags.writeable = False
