@@ -13,12 +13,14 @@ from calsheet.errors import InputError, Place
 from calsheet.language import Text
 from calsheet.reading import limits
 from calsheet.reading.cells import Book, Cell, Rows, Sheet, Value, is_entry
-from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty
+from calsheet.reading.headers import Heading, heading_under, looks_like_uncertainty, measure
 from calsheet.reading.terms import Term, normal
 from calsheet.reading.vocabulary import (
     BLOCKS,
     CERTIFICATE,
     CORRELATIONS,
+    EFFECTS,
+    EVALUATE,
     GUIDE,
     INPUTS,
     MATRICES,
@@ -26,6 +28,8 @@ from calsheet.reading.vocabulary import (
     OBSERVATIONS,
     OUTPUTS,
     SETTINGS,
+    X,
+    Y,
 )
 
 _Kind: TypeAlias = Literal["table", "matrix", "list"]
@@ -160,7 +164,7 @@ def _titles(sheet: Sheet, term: Term | None = None) -> list[_Title]:
 
 def _titled(sheet: Sheet, terms: Sequence[Term]) -> list[_Title]:
     found, beginnings = list[_Title](), tuple(key for term in terms for key in term.keys)
-    for row, column in sheet.lone_texts:
+    for row, column in sorted([*sheet.lone_texts, *_before_measures(sheet)]):
         text = sheet.words[row][column]
         for term in terms if normal(text).startswith(beginnings) else ():
             if (heading := named(text, term)) and _stands_as_title(sheet, _Title(row, column, term, heading)):
@@ -171,12 +175,23 @@ def _titled(sheet: Sheet, terms: Sequence[Term]) -> list[_Title]:
     return found
 
 
+def _before_measures(sheet: Sheet) -> Iterator[tuple[int, int]]:
+    """Where the name of a matrix stands with its unit or scale in the next cell."""
+    for row, texts in sheet.words.items():
+        for at, text in texts.items():
+            if text[0] in "URVB" and text[1:2] == "_" and not sheet.rows[row].keys() & {at - 1, at + 2}:
+                after = sheet.value(row, at + 1)
+                if isinstance(after, str) and measure(after).is_certain:
+                    yield row, at
+
+
 def _stands_as_title(sheet: Sheet, title: _Title) -> bool:
     above = sheet.value(title.row - 1, title.column)
     is_in_list = above is not None and not is_entry(above)
     if title.term is MODEL:
         # “Model” is also a certificate's key, and its value may be left empty.
-        return not (is_in_list or CERTIFICATE.matches(sheet.name))
+        under = (sheet.words.get(title.row + step, {}).get(title.column, "") for step in (1, 2))
+        return not CERTIFICATE.matches(sheet.name) and (not is_in_list or any("=" in text for text in under))
     top = _top(sheet, title)
     if title.term not in _MATRICES:
         # Right over numbers, “Observations” is a heading within some other table.
@@ -184,6 +199,9 @@ def _stands_as_title(sheet: Sheet, title: _Title) -> bool:
         return not (is_over_numbers and title.term in (INPUTS, OUTPUTS, OBSERVATIONS, CERTIFICATE, GUIDE))
     # “u(y)” apart from its table is still a header, and “V” under a header is a unit.
     name = title.heading.name
+    over = (sheet.value(title.row - step, title.column) for step in range(1, _REACH + 1))
+    if OBSERVATIONS.matches(next(filter(None, over), sheet.name if name[:1] == "B" else "")):
+        return False  # a quantity may well be called B
     if name.startswith("u(") or (len(normal(name)) == 1 and (is_in_list or name.islower())):
         return False
     numbers = max(
@@ -219,7 +237,7 @@ def _under(sheet: Sheet, title: _Title, titles: list[_Title]) -> Block:
         follows_gap, previous = has_begun and row > previous + 1, row
         has_numbers = any(left <= at <= reach and is_entry(value) for at, value in cells.items())
         if any(left <= at <= right for at in others.get(row, ())) or (
-            follows_gap and _is_foreign(sheet, row, left, kind, has_numbers)
+            follows_gap and _is_foreign(sheet, row, left, title.term, has_numbers)
         ):
             bottom = row - 1
             break
@@ -239,9 +257,13 @@ def _kind(term: Term) -> _Kind:
     return "list" if term in (SETTINGS, CERTIFICATE) else "table"
 
 
-def _is_foreign(sheet: Sheet, row: int, left: int, kind: _Kind, has_numbers: bool) -> bool:
+def _is_foreign(sheet: Sheet, row: int, left: int, term: Term, has_numbers: bool) -> bool:
     """Whether a row after a gap begins something else, such as a bare table."""
-    words = sheet.words.get(row, {})
+    words, kind = sheet.words.get(row, {}), _kind(term)
+    if term in (EVALUATE, EFFECTS) and all(
+        any(heading_under(text, key) for text in words.values()) for key in (X, Y)
+    ):
+        return True
     if left - 1 in words and left in words and not has_numbers:
         return True
     if kind == "list":

@@ -6,13 +6,11 @@ where it stands, or left out with a warning.
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from calsheet.errors import InputError
 from calsheet.language import Text
 from calsheet.reading.blocks import Block
 from calsheet.reading.cells import Value, is_entry
@@ -20,13 +18,12 @@ from calsheet.reading.header_rows import Head
 from calsheet.reading.headers import looks_like_uncertainty
 from calsheet.reading.numbers import resembles_a_value
 from calsheet.reading.terms import Term, normal
+from calsheet.reading.totals import Totals, number_at
+from calsheet.reading.units import is_known
 
 _COUNTER = re.compile(r"i|j|#|n[or°]?|nr|noп/?п|п/?п|point(?:no)?|index|row|номер(?:точки)?|точка|noточки")
 _NAME = Term("name", "название", "имя", "effect", "воздействие", "quantity", "величина")
-_TOTAL = re.compile(
-    r"[σς∑]|(?:sub|grand)?totals?|sums?|mean|averages?|avg|итого?|всего|сумм[аы]|средн[еия][ея]|ср"
-)
-_STATISTIC = re.compile(r"min|max|median|count|range|s?d|std|stdev|stddev|мин|макс|медиана|ско|размах")
+_MATRIX = re.compile(r"(?i)matrix|матриц|covarian|ковариац")
 _WIDE_GAP = 3
 _ENDS_HERE = Text("the table is taken to end before this cell; what follows is left out")
 
@@ -59,7 +56,9 @@ class Body:
         )
         if not all(are_numbers):
             return self._without_closing_notes(rows, own)
-        rows = self._without_totals(self._without_numbering(self._points(rows)))
+        near = range(self.columns[0] - 2, self.columns[-1] + 2)
+        totals = Totals(self.block, self.keys, self._measured(), near, self._warn)
+        rows = totals.without_unlabelled(self._without_numbering(self._points(rows, totals)))
         self._check_gaps(rows)
         return rows
 
@@ -77,19 +76,19 @@ class Body:
             rows.pop()
         return rows
 
-    def _points(self, rows: list[int]) -> list[int]:
+    def _points(self, rows: list[int], totals: Totals) -> list[int]:
         """The rows less labelled totals and notes."""
         cells, words, keys = self.block.cells, self.block.words, set(self.keys)
         kept, doubtful, previous = list[int](), list[int](), self.head.last
         for index, row in enumerate(rows):
             is_apart, previous = row > previous + 1 or bool(doubtful), row
             texts = [text for at, text in words[row].items() if at in keys] if row in words else []
-            if row in words and self._is_labelled_total(row, kept, rows[-20:]):
+            if row in words and totals.is_labelled(row, kept, rows[-20:]):
                 continue
             if not texts and not keys.isdisjoint(cells[row]):
                 kept += [*self._among_points(doubtful), row] if doubtful else [row]
                 doubtful = []
-            elif len(texts) > 1 and is_apart and kept and not any(map(resembles_a_value, texts)):
+            elif kept and self._begins_another(texts, is_apart, rows[index : index + 20]):
                 self._end_at(row, rows[index:])
                 break
             elif texts and not self._is_note(row, texts, is_apart):
@@ -98,6 +97,15 @@ class Body:
                 doubtful.append(row)
         self._after_points(doubtful, kept)
         return sorted(kept)
+
+    def _begins_another(self, texts: list[str], is_apart: bool, rest: list[int]) -> bool:
+        """Whether words in place of a point are other headers, the title of a matrix, or closing lines."""
+        if any(map(resembles_a_value, texts)):
+            return False
+        if len(texts) < 2:
+            return is_apart and any(map(_MATRIX.search, texts))
+        has_numbers = any(is_entry(self.block.cells[row].get(at)) for row in rest for at in self._measured())
+        return is_apart or not (has_numbers or len(rest) == 20 or all(map(is_known, texts)))
 
     def _is_note(self, row: int, texts: list[str], is_apart: bool) -> bool:
         if any(map(resembles_a_value, texts)):
@@ -139,77 +147,19 @@ class Body:
         if any(_is_number(self.block.cells[other].get(at)) for other in rest for at in self.keys):
             self._warn(row, _ENDS_HERE)
 
-    def _is_labelled_total(self, row: int, above: list[int], last: list[int]) -> bool:
-        """Only the ``last`` rows are tried against the sums, to keep the work linear."""
-        near = range(self.columns[0] - 2, self.columns[-1] + 2)
-        for at, text in self.block.words[row].items():
-            word = normal(text).rstrip("=") if len(text) < 16 else ""
-            is_total = bool(_TOTAL.fullmatch(word))
-            if at not in near or not (is_total or _STATISTIC.fullmatch(word)):
-                continue
-            first = next((key for key in self.keys if key in self.block.cells[row]), None)
-            if first is None or (at == first and (is_total or row in last)):
-                return True
-            if at in self.keys:
-                continue
-            # Beside the numbers “max” or “mean” may just as well name a point.
-            if len(above) > 1 and row in last and self._sums_up(row, above):
-                return True
-            has_labels = bool(above) and at in self.block.words.get(above[-1], ())
-            closes = bool(above) and (is_total or row > above[-1] + 1)
-            if closes and at < self.keys[0] and not has_labels:
-                self._warn(row, Text("“{text}” is taken to mark totals, which are left out", text=text), at)
-                return True
-            if closes and is_total:
-                self._warn(row, Text("the numbers marked “{text}” are taken as a point", text=text), at)
-        return False
-
-    def _number(self, row: int, at: int) -> float:
-        value = self.block.cells[row].get(at)
-        try:
-            return value if isinstance(value, float) else self.block.cell(row, at).number()
-        except InputError:
-            return math.nan
-
-    def _sums_up(self, row: int, above: list[int], columns: Sequence[int] = ()) -> str:
-        """“sum” or “mean”, if that is what each filled cell of the row is of the rows above."""
-        kinds = {"sum": 1, "mean": len(above)}
-        for at in columns or self.keys:
-            if at in self.block.cells[row] and kinds:
-                total, given = sum(self._number(other, at) for other in above), self._number(row, at)
-                kinds = {kind: n for kind, n in kinds.items() if math.isclose(total / n, given, rel_tol=1e-7)}
-        return next(iter(kinds), "")
-
-    def _without_totals(self, rows: list[int]) -> list[int]:
-        """The rows less a last one that has no label, but holds the sums or means of the others."""
-        if len(rows) < 4 or not (kind := self._sums_up(last := rows[-1], rows[:-1])):
-            return rows
-        is_formula = any((last, at) in self.block.sheet.formulas for at in self.keys)
-        is_formula = is_formula and not any((rows[-2], at) in self.block.sheet.formulas for at in self.keys)
-        filled = [at for at in self._measured() if at in self.block.cells[rows[-2]]]
-        is_partial = any(at not in self.block.cells[last] for at in filled)
-        is_sum = kind == "sum" and len(filled) > 2 and self._sums_up(last, rows[:-1], filled) == kind
-        if is_formula or (len(self.keys) > 1 and (is_partial or is_sum or last > rows[-2] + 1)):
-            self._warn(last, Text("these are the totals or means of the numbers before, and are left out"))
-            return rows[:-1]
-        if len(self.keys) > 1:
-            message = Text(
-                "these equal the totals or means of the numbers before, but are taken as a point; if they "
-                "are none, write “Total” beside them"
-            )
-            self._warn(last, message)
-        return rows
-
     def _without_numbering(self, rows: list[int]) -> list[int]:
         """The rows less a first one that numbers the columns, as the forms of GOST do."""
         count = len(self.columns)
         if (
             count < 3
             or len(rows) < 3
-            or [self._number(rows[0], at) for at in self.columns] != [*range(1, count + 1)]
+            or [number_at(self.block, rows[0], at) for at in self.columns] != [*range(1, count + 1)]
         ):
             return rows
-        if is_counter(self.head.names[self.columns[0]]) and self._number(rows[1], self.columns[0]) == 1:
+        if (
+            is_counter(self.head.names[self.columns[0]])
+            and number_at(self.block, rows[1], self.columns[0]) == 1
+        ):
             return rows[1:]
         if count > 3 or len(self._measured()) > len(self.keys):
             message = Text("1, 2, 3, … are taken as a point; if they only number the columns, remove them")

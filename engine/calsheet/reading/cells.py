@@ -31,6 +31,19 @@ class Percent(float):
     __slots__ = ()
 
 
+class WithUnit(float):
+    """A number whose cell's format writes a unit after it."""
+
+    __slots__ = ("unit",)
+    unit: str
+
+    @classmethod
+    def of(cls, unit: str, number: float) -> WithUnit:
+        made = cls(number)
+        made.unit = unit
+        return made
+
+
 Value: TypeAlias = float | str | bool | date | time | timedelta | None
 Rows: TypeAlias = dict[int, dict[int, Value]]
 

@@ -18,6 +18,7 @@ from calsheet.reading.blocks import Block
 from calsheet.reading.body import is_counter
 from calsheet.reading.cells import Cell
 from calsheet.reading.headers import (
+    RELATIVE,
     Heading,
     heading_under,
     looks_like_uncertainty,
@@ -166,6 +167,8 @@ class Columns:
     """A table. It remembers which columns were asked for, so that none is overlooked in silence.
 
     By a term's name, ``units`` has the unit that its column is wanted in, and ``aliases`` a further header.
+    ``row_units`` leads from a column to that of its units, where these differ from row to row; to itself
+    if number formats show them.
     """
 
     block: Block
@@ -176,6 +179,7 @@ class Columns:
     used: set[int] = field(default_factory=set)
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, Term] = field(default_factory=dict)
+    row_units: dict[int, int] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -195,11 +199,19 @@ class Columns:
         return found[0] if found else None
 
     def all(self, term: Term) -> list[Column]:
-        alias, found = self.aliases.get(term.name, term), []
+        alias, headings = self.aliases.get(term.name, term), {}
         for at, header in self.headers.items():
-            if (heading := heading_under(header, term) or heading_under(header, alias)) and self._filled(at):
-                found.append(self._take(at, heading, self.units.get(term.name, "")))
-                self.warnings += heading.doubts(found[-1].place())
+            # Where the column headed x holds the response, u(x) is the response's too.
+            is_taken = any(heading_under(header, other) for other in self.aliases.values())
+            heading = heading_under(header, alias if is_taken else term)
+            if heading and self._filled(at):
+                headings[at] = heading
+        # Beside u(y), a column of u(y)/y only restates it.
+        absolute = {at: heading for at, heading in headings.items() if not heading.unit.endswith(RELATIVE)}
+        found = []
+        for at, heading in (absolute or headings).items():
+            found.append(self._take(at, heading, self.units.get(term.name, "")))
+            self.warnings += heading.doubts(found[-1].place())
         return found
 
     def require(self, term: Term) -> Column:
@@ -251,6 +263,9 @@ class Columns:
     def _take(self, at: int, heading: Heading, unit: str = "") -> Column:
         self.used.add(at)
         head = Cell(self.headers[at], self.block.sheet.place(self.header_row, at))
+        if at in self.row_units:
+            message = Text("the units of this column differ from row to row; use one, in the header")
+            raise head.error(message)
         column = Column(self.block, head, self.rows, at, heading, heading.unit, warnings=self.warnings)
         return column.in_unit(unit) if unit else column
 

@@ -61,13 +61,19 @@ def read_head(block: Block, row: int, is_key: Callable[[str], bool]) -> Head:
     return Head(row, last, _folded(block, row - 1, upper, names, is_key) if upper else names)
 
 
+def _bare(text: str) -> str:
+    """The unit of “in mV” or “/ mV”, and any other text as it is."""
+    rest = re.sub(r"^(?:/|[Ii]n\s|в\s)\s*", "", text)
+    return rest if rest != text and measure(rest).is_certain else text
+
+
 def _is_measure(value: Value) -> bool:
     """Whether a text is surely a unit or a scale. “10⁻³” is a number too, but no table begins with one."""
     if not isinstance(value, str) or (looks_numeric(value) and not POWER_OF_TEN.fullmatch(value)):
         return False
     if re.fullmatch(r"[0-9].*[eE].*", value) and looks_numeric(value):
         return False
-    return measure(value).is_certain or bool(re.fullmatch(r"\[.*\]|\(\D*\)", value))
+    return measure(_bare(value)).is_certain or bool(re.fullmatch(r"\[.*\]|\(\D*\)", value))
 
 
 def _continuation(
@@ -121,6 +127,7 @@ def _above(
 def _folded(
     block: Block, row: int, upper: dict[int, str], lower: dict[int, str], is_key: Callable[[str], bool]
 ) -> dict[int, str]:
+    upper, lower = ({at: _bare(text) for at, text in texts.items()} for texts in (upper, lower))
     names, units = dict(upper), any(map(_is_measure, lower.values()))
     for run in runs(block, row + 1, lower):
         group = 0
@@ -168,8 +175,10 @@ def _joined(upper: str, lower: str, is_key: Callable[[str], bool], among_units: 
     suffix = _suffix(lower) or (f", {lower}" if is_word and not is_name(lower) and lower not in "-–—" else "")
     if not (suffix or is_name(upper)):
         return lower
-    stated = own_heading(upper)
-    is_repeated = stated.is_certain and measure(suffix[1:])[1:3] == (stated.unit, stated.power)
+    stated, added = own_heading(upper), measure(suffix[1:])
+    is_repeated = stated.is_certain and (added.unit, added.power) == (stated.unit, stated.power)
+    if is_repeated and added.coverage_factor not in (None, stated.coverage_factor):
+        return f"{upper} (k = {added.coverage_factor:g})"
     return upper if is_repeated else upper + suffix
 
 

@@ -14,6 +14,7 @@ from calsheet.reading.terms import Term, normal
 from calsheet.reading.units import is_known
 
 _LONGEST = 200
+RELATIVE = "rel"
 POWER_OF_TEN = re.compile(
     r"(?<![0-9.,-])(?:(?:1\s*[·⋅∙×*xх]\s*)?10(?:[⁺⁻]?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,2}|\s*(?:\^|\*\*)\s*[-+−–]?[0-9]{1,2}"
     r"|\s*(?:\^|\*\*)\s*[({][-+−–]?[0-9]{1,2}[)}]|[-−–][1-9])|1[eE][-+−]?[0-9]{1,2})(?![0-9])"
@@ -27,6 +28,13 @@ _BRACKETED = (
     re.compile(r"(.+?)\s*\(([^()]+(?:\([^()]*\)[^()]*)?)\)"),
 )
 _COVERAGE = re.compile(r"[,;]?\s*(?:при\s|with\s|at\s)?\b[kк]\s*=\s*([1-9](?:[.,][0-9]+)?)[,;]?")
+_SCALE_BEFORE = re.compile(
+    rf"(?P<scale>{POWER_OF_TEN.pattern})[\s·⋅∙×*]*(?=[uU]\s*[(_xyху]|cov|S[2²]|[xyху]\b)"
+)
+_RELATIVE = re.compile(
+    r"(?P<u>[uU])(?:[_ ]?(?:rel|r|отн)\.?\s*\((?P<of>\w+)\)|\((?P<over>\w+)\)\s*/\s*\|?(?P=over)\b\|?)"
+    r"[\s,/(\[]*(?P<unit>%|‰|ppm|)[)\]]?"
+)
 _FORMULA = re.compile(r"(?<![^\W_])(?:[xyху]{1,2}(?:_?i|ᵢ)?(?![^\W_])|u\s*[(_])")
 _UNCERTAINTY = re.compile(
     r"^[23]?(?:[usσδ]|sd|std|sigma|var|cov|corr|r|unc|err|θ)(?:[xy]{1,2}|2[xy]?)?[0-9]*$"
@@ -68,12 +76,19 @@ def headings(header: str) -> tuple[Heading, ...]:
     """Each way to take a header, the whole of it as a name first."""
     if len(header) > _LONGEST:
         return (Heading(header),)
-    text, k = " ".join(re.sub(r"\s*,?\s*[\r\n]\s*(?=[^\s(\[/])", ", ", header).split()), None
-    if match := _COVERAGE.search(text):
-        k = float(match[1].replace(",", "."))
-        text = re.sub(r"\s*(?:\(\s*\)|\[\s*\])", "", text[: match.start()] + text[match.end() :]).strip()
+    text, k = _without_k(" ".join(re.sub(r"\s*,?\s*[\r\n]\s*(?=[^\s(\[/])", ", ", header).split()))
+    if match := _RELATIVE.fullmatch(text):
+        name = f"{match['u']}({match['of'] or match['over']})"
+        return Heading(header), Heading(name, f"{match['unit']} {RELATIVE}".lstrip(), coverage_factor=k)
     found = [heading._replace(coverage_factor=k) for heading in _parsed(text, 2)]
     return tuple(dict.fromkeys([Heading(header), *found]))
+
+
+def _without_k(text: str) -> tuple[str, float | None]:
+    if not (match := _COVERAGE.search(text)):
+        return text, None
+    rest = re.sub(r"\s*(?:\(\s*\)|\[\s*\])", "", text[: match.start()] + text[match.end() :])
+    return rest.strip(" ,"), float(match[1].replace(",", "."))
 
 
 def readings(header: str) -> Iterator[tuple[str, str]]:
@@ -84,6 +99,13 @@ def readings(header: str) -> Iterator[tuple[str, str]]:
 def _parsed(text: str, depth: int) -> Iterator[Heading]:
     yield Heading(text)
     if not depth:
+        return
+    if match := _SCALE_BEFORE.match(text):
+        power = _exponent(match["scale"])
+        doubt = _either_way(text) if power < 0 else None
+        for inner in _parsed(text[match.end() :], depth - 1):
+            if not inner.power:
+                yield inner._replace(power=-power, doubt=doubt, is_unclear=power < 0)
         return
     if "≡" in text:
         yield Heading(text.partition("≡")[0])
@@ -131,6 +153,9 @@ def measure(text: str) -> Heading:
     text = text.strip()
     if len(text) > _LONGEST:
         return Heading("", text)
+    text, k = _without_k(text)
+    if k:
+        return measure(text)._replace(coverage_factor=k)
     if re.fullmatch(r"\[[^\[\]]*\]|\((?:[^()]|\([^()]*\))*\)", text):
         text = text[1:-1].strip()
     if not (match := _SCALE_FIRST.fullmatch(text) or _SCALE_LAST.fullmatch(text)):
@@ -167,7 +192,9 @@ def _either_way(text: str) -> Text:
 
 def heading_under(header: object, term: Term) -> Heading | None:
     """The header taken as this term, if it can be."""
-    if not (isinstance(header, str) and term.begins(header)):
+    if not isinstance(header, str):
+        return None
+    if not (term.begins(header) or _SCALE_BEFORE.match(header) or _RELATIVE.match(header)):
         return None
     ways = headings(header)
     if term.matches(header):

@@ -99,11 +99,14 @@ class Job:
         unit = units.pop()
         return matrix.in_unit(unit if term.name.startswith("B") else product(unit, unit))
 
-    def tables(self, term: Term, *headers: Term) -> list[Columns]:
-        """The tables of a block that have rows, each under a row that holds one of these headers."""
+    def tables(self, term: Term, *headers: Term, across: bool = False) -> list[Columns]:
+        """The tables of a block that have rows, each under a row that holds one of these headers.
+
+        A table of numbers is found either way up; one of names must be said to lie ``across``.
+        """
         if not (block := self.block(term)):
             return []
-        if not (found := _headed(block, headers)):
+        if not (found := _headed(block.turned() if across else block, headers)):
             names = [header.name for header in headers]
             message = Text("“{block}” needs a row of headers such as: {names}", block=term.name, names=names)
             raise InputError(message, block.place)
@@ -116,8 +119,8 @@ class Job:
         self._tables += found
         return [table for table in found if table.rows]
 
-    def table(self, term: Term, *headers: Term) -> Columns | None:
-        return only(self.tables(term, *headers))
+    def table(self, term: Term, *headers: Term, across: bool = False) -> Columns | None:
+        return only(self.tables(term, *headers, across=across))
 
     @cached_property
     def x(self) -> Term:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
@@ -186,6 +187,9 @@ def _heading(block: Block, rows: list[int], columns: list[int], warnings: list[T
             place = block.sheet.place(row, at)
             if heading := _caption(text, place, is_label):
                 found.append((heading, place))
+    for text, place in _around(block, rows, columns):
+        if heading := _caption(text, place, is_label=False):
+            found.append((heading, place))
     powers = {heading.power for heading, _ in found if heading.power}
     units = {heading.unit for heading, _ in found if heading.unit}
     if len(powers) > 1 or len(units) > 1:
@@ -193,6 +197,23 @@ def _heading(block: Block, rows: list[int], columns: list[int], warnings: list[T
     for heading, place in found:
         warnings += heading.doubts(place)
     return Heading("", "".join(units), sum(powers))
+
+
+def _around(block: Block, rows: list[int], columns: list[int]) -> Iterator[tuple[str, Place]]:
+    """Units beside a title, and lone powers of ten just outside its range that head nothing else."""
+    sheet, title = block.sheet, block.place
+    for row in range(title.row, rows[-1] + _WIDE_GAP) if block.titled else ():
+        for at in range(title.column, columns[-1] + _WIDE_GAP):
+            text = sheet.value(row, at)
+            is_own = at in block.cells.get(row, ()) or (row, at) == (title.row, title.column)
+            if not isinstance(text, str) or is_own or sheet.value(row, at + 1) is not None:
+                continue
+            if row == title.row and at <= columns[-1] and measure(text).is_certain:
+                yield text, sheet.place(row, at)
+            elif POWER_OF_TEN.search(text) and sheet.value(row, at - 1) is None:
+                below = (sheet.value(row + down, at + right) for down in (1, 2, 3) for right in (0, 1))
+                if not any(map(is_entry, below)):
+                    yield text, sheet.place(row, at)
 
 
 def _caption(text: str, place: Place, is_label: bool) -> Heading | None:

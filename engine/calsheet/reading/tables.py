@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -13,9 +14,13 @@ from calsheet.language import Text
 from calsheet.reading import limits
 from calsheet.reading.blocks import Block
 from calsheet.reading.body import Body
-from calsheet.reading.cells import is_entry
+from calsheet.reading.cells import WithUnit, is_entry
 from calsheet.reading.columns import Columns
 from calsheet.reading.header_rows import Head, heads_a_row, read_head, runs
+from calsheet.reading.headers import own_heading
+from calsheet.reading.units import is_known
+
+_UNIT = re.compile(r"(?i)units?\b|ед(?:\.|иниц)")
 
 
 class _Found(NamedTuple):
@@ -78,6 +83,8 @@ def _upright(
         kept = body.data_rows(rows[bisect_right(rows, head.last) : bisect_left(rows, end)])
         table = Columns(block, head.row, head.names, kept, body.warnings[:10])
         _check_unheaded(table, core)
+        _take_units_beside(table)
+        _take_units_shown(table)
         tables.append(table)
     return tables
 
@@ -96,6 +103,43 @@ def _side_by_side(
         yield _Found(
             replace(head, names={at: name for at, name in head.names.items() if left <= at < right}), core
         )
+
+
+def _take_units_beside(table: Columns) -> None:
+    """Give a column the unit that is written after each of its numbers.
+
+    Where no other unit is stated, a column headed “unit” is that of the whole row, and stays a column.
+    """
+    cells, words, headers = table.block.cells, table.block.words, table.headers
+    beside = {}
+    for at in headers:
+        if at + 1 not in headers or _UNIT.match(headers[at + 1]):
+            rows = [row for row in table.rows if at in cells[row]] if words.keys() & table.rows[:20] else []
+            units = {words.get(row, {}).get(at + 1, "") for row in rows if is_entry(cells[row][at])} - {""}
+            if units and (at + 1 in headers or 2 * sum(map(is_known, units)) > len(units)):
+                beside[at] = units
+    stated = sum(bool(_UNIT.match(text)) or own_heading(text).is_certain for text in headers.values())
+    for at, units in beside.items():
+        is_remark = at + 1 not in headers and sum(at + 1 in words.get(row, ()) for row in table.rows) < 2
+        if is_remark or (at + 1 in headers and stated == 1):
+            continue
+        headers.pop(at + 1, None)
+        if len(units) > 1:
+            table.row_units[at] = at + 1
+        elif own_heading(headers[at]).unit != (unit := units.pop()):
+            headers[at] += f", {unit}"
+
+
+def _take_units_shown(table: Columns) -> None:
+    """Give a column whose header has no unit the one that its number format shows."""
+    cells = table.block.cells
+    for at, header in table.headers.items():
+        if any(isinstance(cells[row].get(at), WithUnit) for row in table.rows[:20]) and not own_heading(header).is_certain:
+            units = {value.unit for row in table.rows if isinstance(value := cells[row].get(at), WithUnit)}
+            if len(units) == 1:
+                table.headers[at] += f", {units.pop()}"
+            else:
+                table.row_units.setdefault(at, at)
 
 
 def _check_unheaded(table: Columns, core: list[int]) -> None:

@@ -9,10 +9,11 @@ from itertools import compress, islice, pairwise
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
 from calsheet.reading import limits
-from calsheet.reading.cells import Book, ErrorValue, Sheet, is_entry
+from calsheet.reading.cells import Book, ErrorValue, Rows, Sheet, is_entry
 from calsheet.reading.formats.encoding import decoded
 from calsheet.reading.formats.grid import Budget, Grid
 from calsheet.reading.numbers import COMMA, COMMA_ONLY, settled_marks
+from calsheet.reading.units import is_known
 
 NOT_A_TABLE = Text("the file is neither a workbook nor a table in text; save it as .xlsx or as CSV")
 
@@ -46,9 +47,10 @@ def read_delimited(name: str, content: bytes) -> Book:
     delimiter = declared[1] if declared else _delimiter(text)
     grid = Grid("", Budget())
     decimal = settled_marks(_cell_by_line(name, text, delimiter), delimiter)
-    columns = list[int]()
+    columns, widths = list[int](), set[int]()
     for row, fields in _rows(name, text, delimiter):
         columns += range(len(columns) + 1, len(fields) + 1)
+        widths.add(len(fields))
         if numbers := _numbers([*filter(None, fields)], decimal):
             grid.put_row(row, dict(zip(compress(columns, fields), numbers, strict=True)))
             continue
@@ -56,6 +58,8 @@ def read_delimited(name: str, content: bytes) -> Book:
             if _SWALLOWED_ROW.search(field):
                 raise InputError(_OPEN_QUOTE, Place(name, "", row, column))
             grid.put(row, column, ErrorValue(field) if _ERROR.fullmatch(field) else field)
+    if delimiter == "," and len(widths) > 1:
+        _rejoin_units(grid.rows)
     sheet = grid.sheet(name, decimal)
     if delimiter == " ":
         _check_aligned(sheet)
@@ -69,6 +73,22 @@ _TOO_LARGE = Text(
     rows=limits.ROWS,
     columns=limits.COLUMNS,
 )
+
+
+def _rejoin_units(rows: Rows) -> None:
+    """“x, kPa” without quotation marks falls into two cells, and shifts the headers after it."""
+    for row, cells in rows.items():
+        below = rows.get(row + 1, {})
+        if not (0 < len(below) < len(cells) == max(cells) and all(map(is_entry, below.values()))):
+            continue
+        joined = list[str]()
+        for text in map(str, cells.values()):
+            if joined and is_known(text):
+                joined[-1] += f", {text}"
+            else:
+                joined.append(text)
+        if len(joined) == len(below) == max(below):
+            rows[row] = dict(enumerate(joined, start=1))
 
 
 def _check_aligned(sheet: Sheet) -> None:

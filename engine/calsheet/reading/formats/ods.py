@@ -6,13 +6,15 @@ from xml.etree.ElementTree import Element
 
 from calsheet.errors import InputError
 from calsheet.reading.archive import PROTECTED, Archive, local
-from calsheet.reading.cells import UNCOMPUTED, Book, ErrorValue, Percent, Span, Value
+from calsheet.reading.cells import UNCOMPUTED, Book, ErrorValue, Percent, Span, Value, WithUnit
 from calsheet.reading.formats.grid import Budget, Grid, raised
+from calsheet.reading.units import is_known
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text", "style")
 )
 _ERROR = re.compile(r"#[A-ZА-Я/0]+[!?]?|(?:Err|Ошибка):[0-9]+")
+_UNIT = re.compile(r"^[-−]?[0-9][0-9.,\s]{0,30}(?:E[-+][0-9]+)?\s?([^\s0-9.,]\S{0,15})\s*$")
 _MANIFEST = "meta-inf/manifest.xml"
 
 
@@ -78,7 +80,8 @@ def _value(cell: Element, raised_styles: set[str | None]) -> Value:
         return ErrorValue(shown)
     match kind:
         case "float" | "currency":
-            return float(cell.attrib[f"{_OFFICE}value"])
+            number, unit = float(cell.attrib[f"{_OFFICE}value"]), _UNIT.search("".join(cell.itertext()))
+            return WithUnit.of(unit[1], number) if unit and is_known(unit[1]) else number
         case "percentage":
             return Percent(cell.attrib[f"{_OFFICE}value"])
         case "boolean":

@@ -1,11 +1,12 @@
-"""What Excel's number formats make of a stored number: a date, a per cent, or the number itself."""
+"""What Excel's number formats make of a stored number: a date, a per cent, a quantity, or the number itself."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import datetime, timedelta
 from functools import partial
 
-from calsheet.reading.cells import ErrorValue, Percent, Value
+from calsheet.reading.cells import ErrorValue, Percent, Value, WithUnit
+from calsheet.reading.units import is_known
 
 _BUILT_IN = dict.fromkeys((9, 10), "0%") | dict.fromkeys(
     (*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)), "d"
@@ -33,7 +34,14 @@ def _meaning(code: str, epoch: datetime) -> Callable[[float], Value] | None:
     if re.search(r'\\%|" *% *"', code):
         # The sign is only written after the number, which Excel does not multiply.
         return lambda number: Percent(number / 100)
+    if signs.rstrip().endswith(("0", "#")) and is_known(unit := _written(code)):
+        return partial(WithUnit.of, unit)
     return partial(_moment, epoch) if re.search("[dmyhs]", signs) and not re.search("#|0.0", signs) else None
+
+
+def _written(code: str) -> str:
+    """The text that a format adds to a positive number."""
+    return "".join(map("".join, re.findall(r'"([^"]*)"|\\(.)', code.partition(";")[0]))).strip()
 
 
 def _moment(epoch: datetime, days: float) -> Value:

@@ -13,8 +13,7 @@ from calsheet.language import Text
 from calsheet.methods.propagation.inputs.joint import Correlation
 from calsheet.reading import Job, Term
 from calsheet.reading.blocks import Block
-from calsheet.reading.cells import Value
-from calsheet.reading.numbers import looks_numeric
+from calsheet.reading.cells import Cell, Value, is_entry
 from calsheet.reading.vocabulary import CORRELATIONS
 
 _FILLER = Term("sym.", "симм.", "symmetric", "symm.", "сим.", "-", "—")
@@ -30,7 +29,7 @@ def read_correlations(job: Job, is_input: Callable[[str], bool]) -> list[Correla
     def kinds(cells: dict[int, Value]) -> str:
         """A letter for each cell: a number, an input, or other words."""
         return "".join(
-            "n" if looks_numeric(value) else "i" if is_input(str(value)) else "w" for value in cells.values()
+            "n" if is_entry(value) else "i" if is_input(str(value)) else "w" for value in cells.values()
         )
 
     def is_heading(cells: dict[int, Value]) -> bool:
@@ -54,19 +53,23 @@ def read_correlations(job: Job, is_input: Callable[[str], bool]) -> list[Correla
     return [*_matrix(block, rows, top)]
 
 
+def _coefficient(cell: Cell) -> float:
+    return cell.number() if (per_cent := cell.per_cent()) is None else per_cent / 100
+
+
 def _pairs(block: Block, rows: Rows, top: int) -> Iterator[Correlation]:
     left = min(rows[top])
     for row, cells in rows.items():
-        if len(cells) > 1 or any(map(looks_numeric, cells.values())):
+        if len(cells) > 1 or any(map(is_entry, cells.values())):
             first, second, r = (block.cell(row, at) for at in range(left, left + 3))
-            yield Correlation(first.text(), second.text(), r.number(), r.place)
+            yield Correlation(first.text(), second.text(), _coefficient(r), r.place)
 
 
 def _matrix(block: Block, rows: Rows, top: int) -> Iterator[Correlation]:
     """Rows without names of their own are in the order of the columns."""
     headers, body = list(rows[top]), {row: cells for row, cells in rows.items() if row > top}
     left = min(map(min, body.values()), default=0)
-    labelled = not any(looks_numeric(cells.get(left)) for cells in body.values())
+    labelled = not any(is_entry(cells.get(left)) for cells in body.values())
     if not labelled and len(body) != len(headers):
         message = Text("the names of the inputs are needed beside the correlations")
         raise InputError(message, block.cell(min(body), left).place)
@@ -75,4 +78,4 @@ def _matrix(block: Block, rows: Rows, top: int) -> Iterator[Correlation]:
         for r in (block.cell(row, at) for at in cells if at > left or not labelled):
             if r.place.column not in headers or name.value is None:
                 raise r.error(Text("this coefficient needs the name of an input above it and beside it"))
-            yield Correlation(name.text(), block.cell(top, r.place.column).text(), r.number(), r.place)
+            yield Correlation(name.text(), block.cell(top, r.place.column).text(), _coefficient(r), r.place)

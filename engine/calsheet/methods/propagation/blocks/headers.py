@@ -5,7 +5,11 @@ from calsheet.reading import Term
 NAME = Term("name", "имя", "symbol", "обозначение", "название")
 QUANTITY = Term("quantity", "величина", "input", "output")
 VALUE = Term("value", "значение", "estimate", "оценка", "x")
-UNCERTAINTY = Term("u", "", "u(x)", "standard uncertainty", "стандартная неопределенность")
+UNCERTAINTY = Term(
+    *("u", "", "u(x)", "u(y)", "u(value)", "u_i", "standard uncertainty", "std. uncertainty"),
+    *("standard uncertainty u(x_i)", "стандартная неопределенность"),
+)
+DIVISOR = Term("divisor", "делитель")
 EXPANDED = Term("expanded uncertainty", "расширенная неопределенность")
 HALF_WIDTH = Term("half-width", "полуширина", "a", "semi-range", "half range")
 DISTRIBUTION = Term("distribution", "распределение", "pdf", "закон распределения")

@@ -16,6 +16,7 @@ from calsheet.methods.estimates import Json
 from calsheet.methods.propagation.blocks.headers import (
     BETA,
     DISTRIBUTION,
+    DIVISOR,
     DOF,
     EXPANDED,
     HALF_WIDTH,
@@ -32,8 +33,8 @@ from calsheet.methods.propagation.inputs.joint import Observed, unused
 from calsheet.methods.propagation.inputs.stated import Statement
 from calsheet.methods.propagation.limits import MOST_INPUTS
 from calsheet.reading import Column, Columns, Job, Term
-from calsheet.reading.cells import Cell
-from calsheet.reading.headers import own_heading
+from calsheet.reading.cells import Cell, WithUnit
+from calsheet.reading.headers import heading_under, own_heading
 from calsheet.reading.vocabulary import COVERAGE_FACTOR, INPUTS, OBSERVATIONS
 
 _BLANKS = (None, "-", "–", "—")
@@ -58,9 +59,23 @@ def any_number(cell: Cell) -> complex:
     return cell.number() if (number := _as_complex(cell)) is None else number
 
 
+def _lies_across(job: Job) -> bool:
+    """Whether “name” has “value” under it rather than beside it."""
+    words = block.words if (block := job.block(INPUTS)) else {}
+    for row, texts in words.items():
+        for at in (at for at, text in texts.items() if NAME.matches(text) or QUANTITY.matches(text)):
+            under = (words.get(row + step, {}).get(at) for step in range(1, 5))
+            is_upright = any(
+                heading_under(text, UNCERTAINTY) or heading_under(text, SOURCE) for text in texts.values()
+            )
+            return not is_upright and any(VALUE.matches(text) and len(text or "") > 1 for text in under)
+    return False
+
+
 def read_statements(job: Job) -> list[Statement]:
-    if not (table := job.table(INPUTS, NAME, QUANTITY)):
+    if not (table := job.table(INPUTS, NAME, QUANTITY, across=_lies_across(job))):
         return []
+    row_units, table.row_units = table.row_units, {}
     names = names_of(table)
     if len(table) > MOST_INPUTS:
         raise names.cell(MOST_INPUTS).error(Text("a model is limited to {most} inputs", most=MOST_INPUTS))
@@ -77,9 +92,18 @@ def read_statements(job: Job) -> list[Statement]:
     }
     columns = {field: column for field, term in terms.items() if (column := table.get(term))}
     columns |= _uncertainty_columns(table, "k" in columns)
-    statements = [_statement(job, names, columns, row) for row in range(len(table))]
+    statements = [_statement(job, names, columns, row_units, row) for row in range(len(table))]
+    _check_unused(table, names.texts())
     table.warnings[:] = dict.fromkeys(table.warnings)
     return statements
+
+
+def _check_unused(table: Columns, names: list[str]) -> None:
+    """Divisors, and correlations that lack their title, would change the result if they were meant."""
+    for at, header in table.headers.items():
+        if at not in table.used and (DIVISOR.matches(header) or header in names):
+            message = Text("the column “{header}” looks like an uncertainty but was not used", header=header)
+            table.warnings.append(table.block.sheet.place(table.header_row, at).says(message))
 
 
 def _uncertainty_columns(table: Columns, has_k: bool) -> dict[str, Column]:
@@ -100,9 +124,11 @@ def _uncertainty_columns(table: Columns, has_k: bool) -> dict[str, Column]:
     return found
 
 
-def _statement(job: Job, names: Column, columns: dict[str, Column], row: int) -> Statement:
+def _statement(
+    job: Job, names: Column, columns: dict[str, Column], row_units: dict[int, int], row: int
+) -> Statement:
     """Each row has a unit of its own, so its cells are read as columns of one entry."""
-    own = {field: replace(column, rows=[column.rows[row]]) for field, column in columns.items()}
+    own = {field: _entry(column, row, row_units.get(column.at)) for field, column in columns.items()}
     filled = {field: column.cell(0) for field, column in own.items() if column.cell(0).value not in _BLANKS}
     fields: dict[str, Any] = {
         field: filled[field].text() for field in ("distribution", "unit", "parameter") if field in filled
@@ -121,6 +147,14 @@ def _statement(job: Job, names: Column, columns: dict[str, Column], row: int) ->
         fields["source"] = _result(job, cell)
     places = {field: column.place(0) for field, column in own.items()}
     return Statement(names.cell(row).text(), names.place(row), places=places, **fields)
+
+
+def _entry(column: Column, row: int, units: int | None) -> Column:
+    """One row of a column, in the unit that the column ``units`` gives it there."""
+    cell = column.block.cell(column.rows[row], units or column.at)
+    written = cell.text() if units and units != column.at else ""
+    unit = written or (cell.value.unit if units and isinstance(cell.value, WithUnit) else column.unit)
+    return replace(column, rows=[column.rows[row]], heading=column.heading._replace(unit=unit), unit=unit)
 
 
 def _sizes(value: Column, amounts: dict[str, Column]) -> dict[str, complex]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from calsheet.errors import InputError
 from calsheet.language import Text
 from calsheet.methods.propagation.blocks.headers import EQUATION, NAME, QUANTITY, START, UNIT
@@ -13,6 +15,9 @@ from calsheet.methods.propagation.names import checked_name, key
 from calsheet.reading import Job, Term
 from calsheet.reading.blocks import Block
 from calsheet.reading.vocabulary import MODEL, OUTPUTS
+
+# Three words or more, and no arithmetic
+_SENTENCE = re.compile(r"[^\W\d]+:?(?: [^\s=*/^+−·×-]+){2,}")
 
 
 def read_model(job: Job) -> Equations:
@@ -31,6 +36,8 @@ def read_model(job: Job) -> Equations:
             # An equation that slipped into another column must not be lost.
             for other in (other for other, value in cells.items() if "=" in str(value)):
                 raise block.cell(row, other).error(Text("put this equation in the column of the others"))
+            continue
+        if row - 1 not in block.cells and lines and _SENTENCE.fullmatch(cell.text()):
             continue
         name = block.cell(row, heads[NAME]).text() if NAME in heads and "=" not in cell.text() else ""
         lines.append(Typed(f"{name} = {cell.text()}" if name else cell.text(), cell.place))

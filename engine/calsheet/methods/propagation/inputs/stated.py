@@ -130,7 +130,13 @@ class Statement:
         return Distribution() if math.isinf(self.dof) else Distribution(kind, dof=self.dof)
 
     def _standard_uncertainty(self, distribution: Distribution | None, value: float) -> float:
-        if len(ways := [name for name in ("u", "half_width", "U") if name in self.fields]) > 1:
+        ways = [name for name in ("u", "half_width", "U") if name in self.fields]
+        if self.u and len(ways) == 2:
+            # A budget often shows u, to two digits or more, beside what it was found from.
+            found = replace(self, u=None)._standard_uncertainty(distribution, value)
+            if any(math.isclose(float(f"{found:.{digits}e}"), self.u) for digits in range(1, 12)):
+                return found
+        if len(ways) > 1:
             raise self.error(
                 ways[1], Text("state the uncertainty once: by u, by a half-width, or by U and k")
             )
