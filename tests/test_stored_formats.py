@@ -39,3 +39,10 @@ def test_a_stored_workbook_still_gives_a_complete_certificate(tmp_path):
     issued = calsheet.certify(FIRST / "pressure-transducer.xlsx", tmp_path, formats="json")
     assert (issued.missing, issued.warnings) == ((), ())
     assert json.loads(issued.paths[0].read_text(encoding="utf-8"))["conformity"]["outcome"] == "pass"
+
+
+def test_a_stored_model_result_supplies_inputs_with_their_covariance():
+    stored = json.loads((FIRST / "jcgm-102-impedance.json").read_text(encoding="utf-8"))
+    found = calsheet.propagate("Z = hypot(R, X)", {"R": stored, "X": stored}, trials=0).outputs
+    # JCGM 102, Table 11
+    assert (*found.values, *found.uncertainties) == pytest.approx((254.260, 0.193), abs=5e-4)

@@ -41,13 +41,19 @@ def peak_megabytes(trials):
 
 def figures():
     assert np.allclose(ours().covariance, bare()[1], rtol=0.02)
-    threads, one, theirs = best_times(
-        lambda: ours(regions=False), lambda: ours(regions=False, threads=1), bare
+    default, threads, one, theirs = best_times(
+        ours, lambda: ours(regions=False), lambda: ours(regions=False, threads=1), bare
     )
     work = "10⁶ trials to estimates and covariance"
+    yield Figure(f"{work}, with the check of clause 8", "bare NumPy", default, theirs, 1)
     yield Figure(work, "bare NumPy", threads, theirs, 1)
     yield Figure(f"{work}, one thread", "bare NumPy", one, theirs, 1)
-    yield Figure("10⁷ trials with regions", "10⁶", *best_times(lambda: ours(10**7), ours, rounds=2), 12)
+    yield Figure(
+        "10⁷ trials with regions",
+        "10⁶",
+        *best_times(lambda: ours(10**7).k_q, lambda: ours().k_q, rounds=2),
+        12,
+    )
     for power, trials in (("10⁷", 10**7), ("10⁸", 10**8)):
         yield Figure(
             f"memory for {power} trials with regions", "the limit", peak_megabytes(trials), 1000, 1, "MB"

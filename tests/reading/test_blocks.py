@@ -123,7 +123,10 @@ def test_bare_table_is_found_on_a_sheet_with_an_everyday_name():
             "cell E2: this block looks like uncertainty",
         ),
         (book(TABLE, Sheet2=[["Covariance"], *WHOLE]), "sheet “Sheet2”, cell A1: this block looks like"),
-        (book(beside(TABLE, [[], ["U_y", "10⁻⁸"], *WHOLE])), "cell E2: this block looks like uncertainty"),
+        (
+            book([*TABLE, [], ["Covariance matrix of y"], *WHOLE]),
+            "cell A9: this block looks like uncertainty",
+        ),
         (book(TABLE, Setings=[["degree", 2]]), "“Setings” was not read; if it is meant, call it “Settings”"),
         (book(TABLE, Evaluation=[["y"], [10.5]]), "“Evaluation” was not read"),
         (book(TABLE, Effect=[["name", "u"], ["drift", 1]]), "“Effect” was not read"),

@@ -168,7 +168,7 @@ class Columns:
 
     By a term's name, ``units`` has the unit that its column is wanted in, and ``aliases`` a further header.
     ``row_units`` leads from a column to that of its units, where these differ from row to row; to itself
-    if number formats show them.
+    if number formats show them. That is an error unless the table is read ``by_row``.
     """
 
     block: Block
@@ -180,6 +180,7 @@ class Columns:
     units: dict[str, str] = field(default_factory=dict)
     aliases: dict[str, Term] = field(default_factory=dict)
     row_units: dict[int, int] = field(default_factory=dict)
+    by_row: bool = False
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -204,7 +205,7 @@ class Columns:
             # Where the column headed x holds the response, u(x) is the response's too.
             is_taken = any(heading_under(header, other) for other in self.aliases.values())
             heading = heading_under(header, alias if is_taken else term)
-            if heading and self._filled(at):
+            if heading and self._filled(at) and self.row_units.get(at - 1) != at:
                 headings[at] = heading
         # Beside u(y), a column of u(y)/y only restates it.
         absolute = {at: heading for at, heading in headings.items() if not heading.unit.endswith(RELATIVE)}
@@ -263,7 +264,7 @@ class Columns:
     def _take(self, at: int, heading: Heading, unit: str = "") -> Column:
         self.used.add(at)
         head = Cell(self.headers[at], self.block.sheet.place(self.header_row, at))
-        if at in self.row_units:
+        if at in self.row_units and not self.by_row:
             message = Text("the units of this column differ from row to row; use one, in the header")
             raise head.error(message)
         column = Column(self.block, head, self.rows, at, heading, heading.unit, warnings=self.warnings)

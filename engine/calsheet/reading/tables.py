@@ -18,7 +18,7 @@ from calsheet.reading.cells import WithUnit, is_entry
 from calsheet.reading.columns import Columns
 from calsheet.reading.header_rows import Head, heads_a_row, read_head, runs
 from calsheet.reading.headers import own_heading
-from calsheet.reading.units import is_known
+from calsheet.reading.units import is_known, is_ratio
 
 _UNIT = re.compile(r"(?i)units?\b|ед(?:\.|иниц)")
 
@@ -118,23 +118,31 @@ def _take_units_beside(table: Columns) -> None:
             units = {words.get(row, {}).get(at + 1, "") for row in rows if is_entry(cells[row][at])} - {""}
             if units and (at + 1 in headers or 2 * sum(map(is_known, units)) > len(units)):
                 beside[at] = units
-    stated = sum(bool(_UNIT.match(text)) or own_heading(text).is_certain for text in headers.values())
+    own = {at: own_heading(text).unit for at, text in headers.items()}
+    stated = sum(
+        bool(_UNIT.match(headers[at])) or (is_known(unit) and not is_ratio(unit)) for at, unit in own.items()
+    )
     for at, units in beside.items():
-        is_remark = at + 1 not in headers and sum(at + 1 in words.get(row, ()) for row in table.rows) < 2
-        if is_remark or (at + 1 in headers and stated == 1):
+        is_remark = at + 1 not in own and sum(at + 1 in words.get(row, ()) for row in table.rows) < 2
+        if is_remark or (at + 1 in own and (stated == 1 or is_known(own[at]))):
             continue
-        headers.pop(at + 1, None)
         if len(units) > 1:
             table.row_units[at] = at + 1
-        elif own_heading(headers[at]).unit != (unit := units.pop()):
-            headers[at] += f", {unit}"
+            headers.setdefault(at + 1, "unit")
+        else:
+            headers.pop(at + 1, None)
+            headers[at] += "" if own[at] in units else f", {units.pop()}"
+    table.headers = dict(sorted(headers.items()))
 
 
 def _take_units_shown(table: Columns) -> None:
     """Give a column whose header has no unit the one that its number format shows."""
     cells = table.block.cells
     for at, header in table.headers.items():
-        if any(isinstance(cells[row].get(at), WithUnit) for row in table.rows[:20]) and not own_heading(header).is_certain:
+        if (
+            any(isinstance(cells[row].get(at), WithUnit) for row in table.rows[:20])
+            and not own_heading(header).is_certain
+        ):
             units = {value.unit for row in table.rows if isinstance(value := cells[row].get(at), WithUnit)}
             if len(units) == 1:
                 table.headers[at] += f", {units.pop()}"

@@ -179,7 +179,7 @@ class Totals:
             for other, found in zip(rest, further, strict=True)
         ):
             return is_exact or self._has_more_digits(row, above) or len(self.keys) > 1
-        if "sum" in kinds and is_exact and self._is_outside(row, above, _LEAP):
+        if "sum" in kinds and is_exact and self._exceeds(row, above, self.keys, _LEAP):
             return True
         if rest or len(self.keys) < 2 or not (is_exact or self._has_more_digits(row, above)):
             return False
@@ -190,16 +190,16 @@ class Totals:
             return False
         alike = self._kinds(row, above, others, rounded="sum" in kinds)
         if "sum" in kinds:
-            return bool(alike & {"sum", "quadrature"}) and self._is_outside(row, above, columns=others)
+            return bool(alike & {"sum", "quadrature"}) and self._exceeds(row, above, others)
         return is_exact and "mean" in alike and "least" not in alike
 
-    def _is_outside(self, row: int, above: list[int], factor: float = 1, columns: Sequence[int] = ()) -> bool:
-        """Whether some size in a row is beyond all those above it, by this factor."""
-        sizes = (
-            (abs(number_at(self.block, row, at)), np.abs(self._column(above, at)))
-            for at in columns or self.keys
-        )
-        return any(own > factor * rest.max() or factor * own < rest.min() for own, rest in sizes)
+    def _exceeds(self, row: int, above: list[int], columns: list[int], factor: float = 1) -> bool:
+        sizes = ((abs(number_at(self.block, row, at)), np.abs(self._column(above, at))) for at in columns)
+        return any(own > factor * rest.max() for own, rest in sizes)
+
+    def _is_outside(self, row: int, above: list[int]) -> bool:
+        columns = ((number_at(self.block, row, at), self._column(above, at)) for at in self.keys)
+        return any(own < rest.min() or own > rest.max() for own, rest in columns)
 
     def _has_more_digits(self, row: int, above: list[int]) -> bool:
         return any(

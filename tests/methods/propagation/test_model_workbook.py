@@ -168,3 +168,39 @@ def test_the_certificate_states_the_verdict_and_is_the_same_each_time(tmp_path):
         text.index("is not confirmed") < text.index("Results by the Monte") < text.index("Results to first")
     )
     assert "The seed of the random numbers was 1." in text
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*zip(*INPUTS, strict=True)],
+        [("name", "value", "U(y) (k = 2)"), ("a", 1, 2), ("b", 2, 4), ("c", 3, 6)],
+        [("name", "value", "U", "k", "u"), ("a", 1, 2, 2, 1), ("b", 2, 6, 3, 2), ("c", 3, None, None, 3)],
+        [
+            ("name", "value", "unit", "u", "unit"),
+            ("a", 1, "V", 1000, "mV"),
+            ("b", 2, "V", 2, "V"),
+            ("c", 3, "V", 3, "V"),
+        ],
+        [("name", "value", "u, %", "unit"), ("a", 1, 100, "V"), ("b", 2, 100, "V"), ("c", 3, 100, "V")],
+    ],
+)
+def test_inputs_may_be_laid_out_as_budgets_are(worked, rows):
+    result = worked(Inputs=rows)
+    assert (result.inputs.uncertainties.tolist(), result.warnings) == ([1, 2, 3], ())
+
+
+def test_a_divisor_is_not_passed_over_in_silence(worked):
+    (warning,) = worked(Inputs=[(*INPUTS[0], "divisor"), *((*row, 2) for row in INPUTS[1:])]).warnings
+    assert "“divisor” looks like an uncertainty" in str(warning)
+
+
+def test_a_lone_column_of_observations_may_be_called_like_a_matrix(worked):
+    result = worked(Model=[("s = 2*B",)], Inputs=[], Observations=[("B, mT",), (1,), (3,), (5,), (7,)])
+    assert result.outputs.values == pytest.approx([8])
+
+
+def test_titled_blocks_need_no_gaps_and_may_have_notes(worked):
+    model = [("Model",), MODEL[1], (), ("All are in volts",)]
+    rows = [("A sum",), *model, ("Inputs",), *INPUTS, ("Correlations",), ("a", "c", "50 %")]
+    assert worked(Model=[], Inputs=[], Sheet1=rows).outputs.covariance[0, 0] == pytest.approx(17)

@@ -1,6 +1,7 @@
 """Clauses 7 and 8."""
 
 import math
+import pickle
 import tracemalloc
 
 import numpy as np
@@ -244,3 +245,13 @@ def test_a_fit_with_large_uncertainties_in_x_is_not_confirmed():
     checked = checked_by_monte_carlo(fit_line(X, Y, u_x=0.7, u_y=0.1), 20_000)
     assert to_json(checked)["first_order_check"]["passed"] is False
     assert "not confirmed" in checked._repr_html_()
+
+
+def test_regions_found_on_first_use_are_those_found_at_once():
+    inputs = {"a": (1, 0.1), "b": (2, 0.3, "rectangular")}
+    later = propagate(["p = a*b", "q = a - b"], inputs, trials=20_000).monte_carlo
+    at_once = propagate(lambda a, b: {"p": a * b, "q": a - b}, inputs, trials=20_000).monte_carlo
+    copied = pickle.loads(pickle.dumps(later))
+    assert (copied.k_p, copied.k_q, copied.smallest.volume) == pytest.approx(
+        (at_once.k_p, at_once.k_q, at_once.smallest.volume), rel=1e-9
+    )

@@ -70,6 +70,8 @@ def propagate(
         plan.checked_cap(max_trials),
         regions,
         None if threads is None else plan.whole(threads, 1, 1024, "threads"),
+        # A function might give other numbers if it were called again later.
+        lazy=not callable(model),
     )
     source = _source(model, [outputs] if isinstance(outputs, str) else outputs or (), start or {})
     statements = [_statement(name, entry) for name, entry in _items(inputs, "inputs")]

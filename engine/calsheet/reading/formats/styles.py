@@ -1,4 +1,6 @@
-"""What Excel's number formats make of a stored number: a date, a per cent, a quantity, or the number itself."""
+"""What Excel's number formats make of a stored number: a date, a per cent, a quantity, or the number
+itself.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Mapping

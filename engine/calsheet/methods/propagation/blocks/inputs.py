@@ -75,7 +75,7 @@ def _lies_across(job: Job) -> bool:
 def read_statements(job: Job) -> list[Statement]:
     if not (table := job.table(INPUTS, NAME, QUANTITY, across=_lies_across(job))):
         return []
-    row_units, table.row_units = table.row_units, {}
+    table.by_row = True
     names = names_of(table)
     if len(table) > MOST_INPUTS:
         raise names.cell(MOST_INPUTS).error(Text("a model is limited to {most} inputs", most=MOST_INPUTS))
@@ -92,7 +92,7 @@ def read_statements(job: Job) -> list[Statement]:
     }
     columns = {field: column for field, term in terms.items() if (column := table.get(term))}
     columns |= _uncertainty_columns(table, "k" in columns)
-    statements = [_statement(job, names, columns, row_units, row) for row in range(len(table))]
+    statements = [_statement(job, names, columns, table.row_units, row) for row in range(len(table))]
     _check_unused(table, names.texts())
     table.warnings[:] = dict.fromkeys(table.warnings)
     return statements

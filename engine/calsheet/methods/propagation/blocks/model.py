@@ -27,7 +27,7 @@ def read_model(job: Job) -> Equations:
         return Equations([], wanted, job.place)
     top, at = _first_equation(block)
     heads = {term: column for term in (UNIT, NAME) for column in _headed(block, top, term)}
-    lines, units = [], []
+    lines, units = list[Typed](), list[str]()
     for row, cells in block.rows():
         cell = block.cell(row, at)
         if row < top or cell.text().startswith("#"):

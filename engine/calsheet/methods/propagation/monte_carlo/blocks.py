@@ -48,6 +48,13 @@ class Blocks:
         """The number of trials in the blocks before this one."""
         return min(index * self.size, self.trials)
 
+    def keeps(self, count: int) -> bool:
+        return count <= self._most_kept
+
+    def forget(self) -> None:
+        """Keep no trials from now on."""
+        self._kept, self._most_kept = {}, 0
+
     def __getitem__(self, index: int) -> Array:
         if index in self._kept:
             return self._kept[index]

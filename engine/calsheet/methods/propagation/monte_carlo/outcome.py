@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,12 +20,21 @@ from calsheet.methods.propagation.monte_carlo.smallest import SmallestRegion
 from calsheet.methods.propagation.monte_carlo.stability import Figures, Stage
 
 
+class Extents(NamedTuple):
+    """The regions that the check of clause 8 does not need."""
+
+    k_q: float | None = None
+    marginals: tuple[Cumulative, ...] = ()
+    smallest: SmallestRegion | None = None
+    plane: SmallestRegion | None = None
+
+
 @dataclass(frozen=True, eq=False, kw_only=True)
 class MonteCarlo(Estimates):
     """The estimates of 7.6 and, unless the plan waived them, the regions of 7.7.
 
     ``trials`` counts the ``failed`` ones too. ``errors`` are the standard deviations that the finite number
-    of trials leaves in the figures. ``plane`` is the joint distribution of the first two spanned outputs.
+    of trials leaves in the figures.
     """
 
     trials: int
@@ -33,10 +44,31 @@ class MonteCarlo(Estimates):
     stages: tuple[Stage, ...] = field(default=(), repr=False)
     spanned: tuple[int, ...] = field(default=(), repr=False)
     k_p: float | None = None
-    k_q: float | None = None
-    marginals: tuple[Cumulative, ...] = field(default=(), repr=False)
-    smallest: SmallestRegion | None = field(default=None, repr=False)
-    plane: SmallestRegion | None = field(default=None, repr=False)
+    find_extents: Callable[[], Extents] = field(default=Extents, repr=False)
+
+    @cached_property
+    def _extents(self) -> Extents:
+        return self.find_extents()
+
+    def __getstate__(self) -> dict[str, object]:
+        return {**vars(self), "find_extents": partial(Extents, *self._extents)}
+
+    @property
+    def k_q(self) -> float | None:
+        return self._extents.k_q
+
+    @property
+    def marginals(self) -> tuple[Cumulative, ...]:
+        return self._extents.marginals
+
+    @property
+    def smallest(self) -> SmallestRegion | None:
+        return self._extents.smallest
+
+    @property
+    def plane(self) -> SmallestRegion | None:
+        """The joint distribution of the first two spanned outputs."""
+        return self._extents.plane
 
     @property
     def seed(self) -> int:

@@ -22,7 +22,10 @@ _MOST_DIGITS = 4
 
 @dataclass(frozen=True)
 class Plan:
-    """``digits`` is the n_dig of clause 8. ``max_trials`` caps the adaptive procedure."""
+    """``digits`` is the n_dig of clause 8. ``max_trials`` caps the adaptive procedure.
+
+    A ``lazy`` run finds only the ellipsoid at once, and draws its trials again when more is asked for.
+    """
 
     trials: Trials = DEFAULT_TRIALS
     seed: int = DEFAULT_SEED
@@ -31,6 +34,7 @@ class Plan:
     max_trials: int = DEFAULT_CAP
     regions: bool = True
     threads: int | None = None
+    lazy: bool = False
 
     @property
     def adaptive_block(self) -> int:

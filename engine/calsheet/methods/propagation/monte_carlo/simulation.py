@@ -6,8 +6,10 @@ and so take a second look.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,7 +21,7 @@ from calsheet.methods.propagation.monte_carlo.baseline import Baseline
 from calsheet.methods.propagation.monte_carlo.blocks import BLOCK, Blocks, Experiment
 from calsheet.methods.propagation.monte_carlo.distances import Metric
 from calsheet.methods.propagation.monte_carlo.moments import Moments
-from calsheet.methods.propagation.monte_carlo.outcome import MonteCarlo
+from calsheet.methods.propagation.monte_carlo.outcome import Extents, MonteCarlo
 from calsheet.methods.propagation.monte_carlo.plan import Plan
 from calsheet.methods.propagation.monte_carlo.quantiles import Cumulative, counts_at, knots_of
 from calsheet.methods.propagation.monte_carlo.smallest import MOST_DIVISIONS, Grid, SmallestRegion
@@ -120,14 +122,40 @@ class _Simulation:
         return Stage.of(h, self.blocks.before(h), scatter.deviation, whole.tolerances(self.plan.digits + 1))
 
     def _with_regions(self, found: MonteCarlo, metric: Metric, count: int) -> MonteCarlo:
-        blocks, probability, m = self.blocks, self.plan.probability, len(metric.spanned)
+        # Trials that were not all kept cost as much to look at for one region as for all.
+        if not (self.plan.lazy and self.blocks.keeps(count)):
+            k_p, extents = self._regions(found, metric, count)
+            return replace(found, k_p=k_p, find_extents=partial(Extents, *extents))
+        knots = knots_of(metric.ellipsoid(metric.transformed(self._pilot(count))))
+        (counts,) = self._counted(
+            lambda y: [counts_at(knots, metric.ellipsoid(metric.transformed(y)))], count
+        )
+        k_p = float(Cumulative.of(knots, counts, found.trials - found.failed).quantile(self.plan.probability))
+        self.blocks.forget()
+        return replace(found, k_p=k_p, find_extents=lambda: self._regions(found, metric, count)[1])
+
+    def _pilot(self, count: int) -> Array:
+        with np.errstate(all="ignore"):
+            return np.hstack([self.blocks[i] for i in range(min(-(-_PILOT // self.blocks.size), count))])
+
+    def _counted(self, counts_of: Callable[[Array], list[Array]], count: int) -> list[Array]:
+        """The second look: counts in each block, added up."""
+        totals, trials = list[Array](), self.blocks.before(count)
+        for h, counts in enumerate(self.blocks.map(counts_of, range(count), self.plan.threads), start=1):
+            totals = [*map(np.add, totals, counts)] if totals else counts
+            progress.report(trials + self.blocks.before(h), 2 * trials)
+        return totals
+
+    def _regions(self, found: MonteCarlo, metric: Metric, count: int) -> tuple[float, Extents]:
+        """k_p, and the rest."""
+        probability, m = self.plan.probability, len(metric.spanned)
         good = found.trials - found.failed
 
         def measured(y: Array) -> tuple[list[Array], Array]:
             transformed = metric.transformed(y)
             return [metric.ellipsoid(transformed), metric.box(y), *y], transformed
 
-        pilot, cloud = measured(np.hstack([blocks[i] for i in range(min(-(-_PILOT // blocks.size), count))]))
+        pilot, cloud = measured(self._pilot(count))
         knots = [knots_of(values) for values in pilot]
         grids = [
             Grid.over(cloud[:size], good, probability)
@@ -142,10 +170,7 @@ class _Simulation:
                 *(grid.counts(transformed[: len(grid.low)]) for grid in grids),
             ]
 
-        totals: list[Array] = []
-        for h, counts in enumerate(blocks.map(counted, range(count), self.plan.threads), start=1):
-            totals = [*map(np.add, totals, counts)] if totals else counts
-            progress.report(found.trials + blocks.before(h), 2 * found.trials)
+        totals = self._counted(counted, count)
         shifts = [0.0, 0.0, *self.first.values.tolist()]
         d_p, d_q, *marginals = (
             Cumulative.of(at, counts, good, shift)
@@ -158,11 +183,5 @@ class _Simulation:
             regions[size] = SmallestRegion(
                 names, grid, found.values[rows], metric.L[:size, :size], cells, probability
             )
-        return replace(
-            found,
-            k_p=float(d_p.quantile(probability)),
-            k_q=float(d_q.quantile(probability)),
-            marginals=tuple(marginals),
-            smallest=regions.get(m),
-            plane=regions.get(2),
-        )
+        k_p, k_q = (float(each.quantile(probability)) for each in (d_p, d_q))
+        return k_p, Extents(k_q, tuple(marginals), regions.get(m), regions.get(2))
