@@ -47,6 +47,7 @@ def test_formulas_under_a_row_of_means_are_left_out_with_it():
         ([*NUMBERED, ["check", 2, 5.5, 0.5]], "marked “check” are taken as a point"),
         ([*NUMBERED, ["6a", 6, 12.2, 0.5]], ""),
         ([*TABLE, [3.5, 8.1, 0.5]], ""),
+        ([HEAD, *([x, x, 0.5] for x in (2, 3, 4, 3, 1))], ""),
         ([HEAD, *([x, 2 * x, 0.5] for x in (-2, -1, 1, 2, 0))], "are taken as a point"),
         ([*TABLE, [3.5, 8.0, 0.5], ROWS[0]], ""),
     ],

@@ -25,6 +25,7 @@ _STATISTIC = re.compile(
     r"(?:min|max)(?:imum)?|median|count|range|s?d|std|stdev|stddev|deviation|variance"
     r"|мин(?:имум)?|макс(?:имум)?|медиана|ско|размах|дисперсия"
 )
+_SPREADS = {"s", "s of all", "s of the mean"}
 _MOST_ROWS = 6
 # No series of calibration points ends in a leap by this factor.
 _LEAP = 2.5
@@ -172,13 +173,10 @@ class Totals:
         further = [self._kinds(other, above, rounded=True) for other in rest]
         if not all(further):
             return False
-        # A reading is often the least, the greatest or the mean of those before it, but seldom their spread.
-        spreads = {"s", "s of all", "s of the mean"}
-        if any(
-            found & spreads and self._is_outside(other, above)
-            for other, found in zip(rest, further, strict=True)
-        ):
-            return is_exact or self._has_more_digits(row, above) or len(self.keys) > 1
+        # Coarse readings often equal a statistic of those before, so a spread counts by its further digits.
+        spreads = [other for other, found in zip(rest, further, strict=True) if found & _SPREADS]
+        if any(self._has_more_digits(other, above) or self._is_remote(other, above) for other in spreads):
+            return True
         if "sum" in kinds and is_exact and self._exceeds(row, above, self.keys, _LEAP):
             return True
         if rest or len(self.keys) < 2 or not (is_exact or self._has_more_digits(row, above)):
@@ -197,9 +195,10 @@ class Totals:
         sizes = ((abs(number_at(self.block, row, at)), np.abs(self._column(above, at))) for at in columns)
         return any(own > factor * rest.max() for own, rest in sizes)
 
-    def _is_outside(self, row: int, above: list[int]) -> bool:
+    def _is_remote(self, row: int, above: list[int]) -> bool:
+        """Whether a row lies further from those above than three times their range."""
         columns = ((number_at(self.block, row, at), self._column(above, at)) for at in self.keys)
-        return any(own < rest.min() or own > rest.max() for own, rest in columns)
+        return any(abs(own - rest.mean()) > 3 * np.ptp(rest) > 0 for own, rest in columns)
 
     def _has_more_digits(self, row: int, above: list[int]) -> bool:
         return any(
