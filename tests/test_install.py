@@ -3,11 +3,13 @@ this environment.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tomllib
+from importlib.metadata import packages_distributions
 
 import pytest
 
@@ -88,3 +90,23 @@ def test_every_package_is_listed_for_the_build():
 
 def test_every_public_name_can_be_had():
     assert all(getattr(calsheet, name) for name in calsheet.__all__)
+
+
+def test_every_library_that_the_source_imports_is_a_dependency():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", line)[0] for line in project["dependencies"]}
+    brought_along = {"markupsafe", "pyhanko-certvalidator", "python-pkcs11"}  # by Jinja and pyHanko
+    source = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "engine").rglob("*.py"))
+    imported = set(
+        re.findall(
+            r"^ *(?:import (?=[\w.]+(?: as \w+)?(?:$|  #))|from (?=[\w.]+ import ))(\w+)",
+            source,
+            re.MULTILINE,
+        )
+    )
+    owners = packages_distributions()
+    libraries = {
+        owners[name][0].lower().replace("_", "-")
+        for name in imported - sys.stdlib_module_names - {"calsheet"}
+    }
+    assert libraries <= declared | brought_along
