@@ -94,6 +94,12 @@ def test_result_that_hangs_on_the_last_digit_is_no_error(audited):
     assert (found.errors, found.unverified) == ((), 1)
 
 
+@pytest.mark.parametrize(("formula", "libreoffice"), [("=SUM(A1:A2)", -7), ("=A1^(1/3)", -2)])
+def test_what_only_libreoffice_gives_is_unverified_and_no_error(audited, formula, libreoffice):
+    found = audited({"A1": -8, "A2": True, "C1": (formula, libreoffice), "E1": ("=A1*2", -16)})
+    assert (found.passed, found.unverified) == (True, 1)
+
+
 def test_array_formula_is_checked_in_each_of_its_cells(audited):
     matrix = {"A1": 2, "B1": 1, "A2": 1, "B2": 1, "D1:E2": ("{=MINVERSE(A1:B2)}", 1), "E1": -1, "D2": -1}
     assert audited(matrix | {"E2": 2}).checked == 4

@@ -80,6 +80,16 @@ def test_hidden_row_is_a_warning_only_if_it_feeds_a_visible_formula(audited):
     assert "=SUM(C2:C9) in F2 uses it" in finding.message
 
 
+def test_subtotal_is_warned_of_only_if_it_takes_the_hidden_row_in(audited):
+    def subtotal(formula, stored):
+        cells = {"A1": 1, "A2": 2, "A3": 4, "C1": (formula, stored), "E1": ("=A1", 1)}
+        return audited(cells, lambda _, sheet: sheet.set_row(1, options={"hidden": True}))
+
+    assert roots(subtotal("=SUBTOTAL(9,A1:A3)", 7)) == [("A2", "hidden-row", "warning")]
+    skipping = subtotal("=SUBTOTAL(109,A1:A3)", 5)
+    assert (skipping.findings, skipping.unverified) == ((), 1)
+
+
 def test_error_cell_is_a_root_and_those_that_pass_it_on_are_not(audited):
     cells = {"A1": 0, "B1": ("=1/A1", "#DIV/0!"), "C3": ("=SUM(B1:B2)", "#DIV/0!"), "E1": ("=NA()", "#N/A")}
     found = audited(cells | {"G1": ("=E1*2", "#N/A")})

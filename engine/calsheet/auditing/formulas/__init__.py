@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 
 from calsheet.auditing.findings import Address, Checks, Finding, Unverified
 from calsheet.auditing.formulas.agreement import Comparison, compare
 from calsheet.auditing.formulas.failures import circular_references, error_cells
 from calsheet.auditing.formulas.neighbours import breaks
-from calsheet.auditing.formulas.ranges import hidden_rows, short_ranges, text_numbers
+from calsheet.auditing.formulas.ranges import hidden_rows, short_ranges, skipping_hidden_rows, text_numbers
 from calsheet.auditing.formulas.stale import stale_values
 from calsheet.auditing.formulas.survey import Survey, shown
 from calsheet.language import Text
@@ -27,6 +27,7 @@ _UNKNOWN_INPUT = Text("It depends on a formula that has no stored value and cann
 _CIRCULAR = Text("It is part of a circular reference.")
 _UNREADABLE = Text("It is a data table, or is written in a way that calsheet cannot recompute.")
 _DOUBTFUL = Text("Its result depends on the program or its regional settings.")
+_SKIPPING = Text("It seems to leave out hidden rows, which calsheet does not follow.")
 
 
 def check_formulas(file: str, book: StoredBook) -> Checks:
@@ -40,6 +41,8 @@ def check_formulas(file: str, book: StoredBook) -> Checks:
     runs = among(survey.runs, survey.run_at.keys() - reasons.keys()) if reasons else survey.runs
     comparison = compare(survey, runs)
     reasons |= dict.fromkeys(comparison.failed, _UNREADABLE) | dict.fromkeys(comparison.doubtful, _DOUBTFUL)
+    skipping = skipping_hidden_rows(survey, reasons)
+    reasons |= dict.fromkeys(skipping & comparison.doubtful.keys(), _SKIPPING)
     parts = (stale_values(survey, runs, comparison), error_cells(survey), text_numbers(survey))
     causes: dict[Position, tuple[Position, ...]] = defaultdict(tuple)
     for part in parts:
@@ -50,10 +53,10 @@ def check_formulas(file: str, book: StoredBook) -> Checks:
         findings=(
             *(finding for part in parts for finding in part.findings),
             *circular_references(survey, loops),
-            *_unconfirmed(survey, comparison),
+            *_unconfirmed(survey, comparison, skipping),
             *short_ranges(survey),
             *breaks(survey),
-            *hidden_rows(survey),
+            *hidden_rows(survey, skipping),
         ),
         unverified=_by_reason(reasons),
         causes=dict(causes),
@@ -96,11 +99,11 @@ def _by_reason(reasons: dict[Position, Text]) -> tuple[Unverified, ...]:
     return tuple(Unverified(reason, tuple(each)) for reason, each in cells.items())
 
 
-def _unconfirmed(survey: Survey, comparison: Comparison) -> Iterator[Finding]:
+def _unconfirmed(survey: Survey, comparison: Comparison, skipping: Set[Position]) -> Iterator[Finding]:
     """Numbers that differ from ours, where ours may be the one at fault."""
     for cell, result in comparison.doubtful.items():
         stored = survey.book.value(cell)
-        if type(stored) is type(result) is float:
+        if type(stored) is type(result) is float and cell not in skipping:
             text = Text(
                 "The stored value is {stored}, but calsheet makes {formula} {result}. It may read this "
                 "formula otherwise than Excel does; recalculate the workbook to be sure.",

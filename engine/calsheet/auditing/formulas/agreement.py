@@ -66,7 +66,8 @@ def compare(survey: Survey, runs: list[Run]) -> Comparison:
         is_unsteady = _is_on_an_edge(survey, cell, trials.get(cell, [])) or _is_root_of_dust(
             survey, cell, result
         )
-        (found.doubtful if is_unsteady or not _is_certain(survey, cell) else found.wrong)[cell] = result
+        is_sure = _is_certain(survey, cell) and not _differs_by_program(survey, cell, result)
+        (found.wrong if is_sure and not is_unsteady else found.doubtful)[cell] = result
     return found
 
 
@@ -182,6 +183,19 @@ def _is_root_of_dust(survey: Survey, cell: Position, result: Stored) -> bool:
         return False
     ranges = (list(_numbers(survey, survey.book.filled(area))) for area in survey.areas_read(cell))
     return any(abs(stored - result) <= 1e-7 * (max(each) - min(each)) for each in ranges if each)
+
+
+def _differs_by_program(survey: Survey, cell: Position, result: Stored) -> bool:
+    """Unlike Excel, LibreOffice counts TRUE in a range as 1 and takes odd roots of negative numbers."""
+    formula, stored = survey.run_at[cell].only(cell), survey.book.value(cell)
+    meaning = formula.meaning
+    if result == "#NUM!" and type(stored) is float and stored < 0:
+        return "POWER" in meaning.functions or "^" in "".join(meaning.pattern.pieces)
+    return any(
+        any(survey.logical[read.sheet].within(formula.reach(read)))
+        for read in meaning.reads
+        if read.function in functions.SUMMARIZING and read.sheet in survey.logical
+    )
 
 
 def _is_certain(survey: Survey, cell: Position) -> bool:

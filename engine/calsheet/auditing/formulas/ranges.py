@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Set
 from functools import partial
 from itertools import takewhile
 
@@ -135,7 +135,24 @@ def _is_number_as_text(value: Stored) -> bool:
     return False
 
 
-def hidden_rows(survey: Survey) -> Iterator[Finding]:
+def skipping_hidden_rows(survey: Survey, differing: Iterable[Position]) -> set[Position]:
+    """Those of the cells whose SUBTOTAL may differ from ours because it leaves out hidden rows.
+
+    The engine counts such rows in, so one that agrees with ours does use them.
+    """
+    return {
+        cell
+        for cell in differing
+        if survey.run_at[cell].meaning.functions & {"AGGREGATE", "SUBTOTAL"}
+        and any(
+            area.top <= row <= area.bottom
+            for area in survey.areas_read(cell)
+            for row in survey.book.sheets[area.sheet].hidden_rows
+        )
+    }
+
+
+def hidden_rows(survey: Survey, skipping: Set[Position]) -> Iterator[Finding]:
     hidden = {(name, row) for name, sheet in survey.book.sheets.items() for row in sheet.hidden_rows}
     if not hidden:
         return
@@ -145,10 +162,8 @@ def hidden_rows(survey: Survey) -> Iterator[Finding]:
         for cell in survey.book.filled(Area(sheet, row, 1, row, COLUMNS))
         if survey.is_number(cell)
     )
-    visible = among(survey.runs, {cell for cell in survey.run_at if cell[:2] not in hidden})
-    found = readers(
-        visible, Cells.by_sheet(cells), lambda read: read.function not in ("AGGREGATE", "SUBTOTAL")
-    )
+    visible = among(survey.runs, {cell for cell in survey.run_at if cell[:2] not in hidden} - skipping)
+    found = readers(visible, Cells.by_sheet(cells))
     for cell, reader in {cell[:2]: (cell, reader) for cell, reader in sorted(found, reverse=True)}.values():
         text = Text(
             "Row {row} is hidden, but {formula} in {reader} uses it.",

@@ -31,6 +31,10 @@ class Survey:
     def run_at(self) -> dict[Position, Run]:
         return {cell: run for run in self.runs for cell in run.area.cells()}
 
+    @cached_property
+    def logical(self) -> dict[str, Cells]:
+        return self.where(lambda value: type(value) is bool)
+
     def is_number(self, cell: Position) -> bool:
         return type(self.book.value(cell)) is float
 

@@ -25,10 +25,10 @@ SCALAR = (
     | _names(
         """ABS ACOS ACOSH ASIN ASINH ATAN ATAN2 ATANH COMBIN CONCATENATE COS COSH DATE DAY DEGREES EXP FACT
         ISBLANK ISERR ISERROR ISEVEN ISLOGICAL ISNA ISNUMBER ISODD ISTEXT LEFT LEN LN LOG LOG10 LOWER MID MOD
-        MONTH NOT POWER QUOTIENT RADIANS RIGHT SIGN SIN SINH SQRT TAN TANH TRIM UPPER YEAR"""
+        MONTH NOT POWER QUOTIENT RADIANS RIGHT SIGN SIN SINH SQRT SQRTPI TAN TANH TRIM UPPER YEAR"""
     )
 )
-SCALAR_FIRST = _names("CHOOSE FORECAST FORECAST.LINEAR HLOOKUP IF IFERROR IFNA MATCH VLOOKUP")
+SCALAR_FIRST = _names("CHOOSE FORECAST FORECAST.LINEAR HLOOKUP IF IFERROR IFNA MATCH SERIESSUM VLOOKUP")
 # Excel drops the fraction of their degrees of freedom, which stand at these places among the arguments.
 FREEDOM = {
     name: (1, 2) if name.startswith("F") else (1,)
@@ -37,7 +37,9 @@ FREEDOM = {
 }
 # Further arguments that are one value. Given an array there, the engine does not work element by element.
 UNLIFTED = {
-    **dict.fromkeys(_names("CHOOSE COLUMN FORECAST FORECAST.LINEAR IFNA LOOKUP MATCH ROW"), slice(1)),
+    **dict.fromkeys(
+        _names("CHOOSE COLUMN FORECAST FORECAST.LINEAR IFNA LOOKUP MATCH ROW SERIESSUM"), slice(1)
+    ),
     **dict.fromkeys(_names("HLOOKUP VLOOKUP"), slice(0, None, 2)),
     **dict.fromkeys(_names("AVERAGEIF COUNTIF COUNTIFS SUMIF"), slice(1, None, 2)),
     **dict.fromkeys(
