@@ -93,3 +93,12 @@ def test_a_slight_decrease_raises_the_degree_under_the_first_rule_only():
 def test_exact_data_do_not_raise_the_degree_on_rounding_errors():
     chosen = fit(X, 1 + X / 3 + X**2 / 7, degree="auto").findings()["degree_selection"]["by_criterion"]
     assert (chosen["decrease"], chosen["minimum"]) == (2, 2)
+
+
+def test_a_rule_that_passes_over_a_far_better_candidate_is_warned_of():
+    bent = fit(X, X + 0.01 * (X - 5.5) ** 3 + 0.001 * NOISE, degree="auto")
+    assert bent.findings()["degree"] == 1
+    assert "fits far better" in str(bent.warnings[0])
+    hyperbola = fit(X, data("hyperbolic"), function="linearizable", criterion="ratios")
+    assert "fits far better" in str(hyperbola.warnings[0])
+    assert not fit(X, X + 0.001 * NOISE, degree="auto").warnings

@@ -108,6 +108,16 @@ def test_a_bound_is_the_same_as_a_column_a_setting_or_a_sum_of_parts():
         assert result.findings()["bounds"]["theta"][2] == approx(0.01 * y.mean())
 
 
+def test_u_is_the_standard_deviation_of_the_value_in_its_row():
+    def results(*headers, values):
+        return worked([(*LINE[0], *headers), *((*row, *values) for row in LINE[1:])])
+
+    of_means = results("u(x)", "u(y)", "n", values=(0.05, 0.1, 4))
+    of_readings = results("S(x)", "S(y)", "n", values=(0.05, 0.2, 4))
+    assert of_means.method == "orthogonal"
+    assert of_means.findings()["bounds"] == of_readings.findings()["bounds"]
+
+
 def test_readings_to_evaluate_are_converted_to_the_calibrations_unit():
     result = worked(
         [("x", "y, V"), *LINE[1:]], Evaluate=[("y, mV", "S(y), mV", "x"), (7000, 100), (None, None, 2)]
@@ -119,7 +129,11 @@ def test_readings_to_evaluate_are_converted_to_the_calibrations_unit():
 @pytest.mark.parametrize(
     ("rows", "settings", "words"),
     [
-        (beside("u(y)", 0.1), {}, "was not used"),
+        (beside("u(y)", 0.1), {}, "random errors alone"),
+        (beside("u(y)", 0.1), {"S(y)": 0.2}, "was not used"),
+        (LINE, {"function": "line", "degree": 2}, "“degree” has no effect"),
+        (LINE, {"trim": 0.2}, "“trim” has no effect"),
+        (LINE, {"variance ratio": 2, "method": "origin"}, "“variance ratio” has no effect"),
         (beside("и(y)", 0.1), {}, "was not used"),
         (beside("S(y)", 0.1), {"weights": "equal"}, "does not use it"),
         (beside("h(x)", 2), {"method": "wald"}, "does not use it"),

@@ -10,7 +10,7 @@ from calsheet.arrays import Array
 from calsheet.errors import Place
 from calsheet.language import Text
 from calsheet.methods.characteristic.data import checked_data, summary
-from calsheet.methods.characteristic.evaluate_block import note_unread
+from calsheet.methods.characteristic.evaluate_block import note_unread, standard_deviation
 from calsheet.methods.characteristic.fit import fit
 from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.result import CharacteristicResult
@@ -19,7 +19,7 @@ from calsheet.methods.settings import read_variable
 from calsheet.reading import Column, Columns, Job, Term, located
 from calsheet.reading.job import Source
 from calsheet.reading.units import product
-from calsheet.reading.vocabulary import EVALUATE, X, Y
+from calsheet.reading.vocabulary import EVALUATE, U_X, U_Y, X, Y
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +54,13 @@ def run(job: Job) -> CharacteristicResult:
             amounts[name] = amount = amount._replace(per_cent=amount.per_cent and "%" not in values.unit)
             base = np.abs(values.optional_numbers()) / 100 if amount.per_cent else np.ones(len(table))
             stated[name] = amount.size * base
+    for name, count, variance, term, values in (("S_y", "n", "S2", U_Y, y), ("S_x", "n_x", "S2_x", U_X, x)):
+        has_scatter = name in stated or variance in stated or values.readings.shape[1] > 1
+        if not has_scatter and (column := standard_deviation(table, term)):
+            # u is that of the value in the row, which may be a mean; S is that of one reading.
+            sources[name] = column
+            stated[name] = column.uncertainties(values) * np.sqrt(np.abs(stated.get(count, 1.0)))
+            warnings.append(column.place().says(_taken_as_random(column)))
     if parts := table.numbered("θ"):
         if "theta_y" in stated:
             raise parts[0].head.error(Text("give “θ(y)” or its parts, not both"))
@@ -67,6 +74,14 @@ def run(job: Job) -> CharacteristicResult:
     evaluations = () if result.rejected else result.function.evaluations_in(job.tables(EVALUATE, X, Y))
     warnings += [warning for evaluation in evaluations for warning in evaluation.warnings()]
     return replace(result, evaluations=evaluations).warned(*warnings)
+
+
+def _taken_as_random(column: Column) -> Text:
+    return Text(
+        "“{header}” is taken as the standard deviation of random errors alone; give any systematic part as "
+        "a bound “θ”",
+        header=column.header,
+    )
 
 
 def _readings(table: Columns, term: Term, letter: str, warnings: list[Text]) -> _Readings:

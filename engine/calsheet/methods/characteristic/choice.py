@@ -1,5 +1,7 @@
 """Table 1: the method that suits what is known."""
 
+import numpy as np
+
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.characteristic.data import Data
@@ -75,6 +77,35 @@ def _by_table_1(data: Data, options: Options, straight: bool) -> tuple[str, Text
         "“variance ratio” or repeated readings; for any errors “x order” or “groups”"
     )
     raise ArgumentError(message, "experiment" if options.experiment != "auto" else "distribution")
+
+
+def idle_settings(data: Data, options: Options, method: str) -> list[str]:
+    """The options that were changed from their defaults and have no bearing on this method and function."""
+    kinds = [(options.function_of(at), options.degree_of(at)) for at in range(len(options.pieces) + 1)]
+    functions, seeks_degree = {function for function, _ in kinds}, ("polynomial", None) in kinds
+    stated = {name.partition("_")[0] for name in data.stated}
+    bearing = {
+        "degree": functions & {"polynomial", "trigonometric"},
+        "max_degree": seeks_degree,
+        "criterion": seeks_degree or "linearizable" in functions,
+        "terms": "terms" in functions,
+        "period": "trigonometric" in functions,
+        "variance_ratio": method in CONFLUENT,
+        "weights": method != "table",
+        "scatter": method not in ("huber", "table"),
+        "dof": "S" in stated,
+        "errors": method != "table" and stated & {"theta", "Delta"},
+        "start": method in ROBUST,
+        "iterations": method == "huber",
+        "stop_threshold": method == "huber",
+        "trim": method == "trimmed",
+    }
+    defaults = Options()
+    return [
+        name
+        for name, bears in bearing.items()
+        if not (bears or np.array_equal(getattr(options, name), getattr(defaults, name)))
+    ]
 
 
 def grouping(method: str, options: Options) -> Grouping:

@@ -11,6 +11,7 @@ from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.characteristic.algebra import fixed, mean, named, over, sign, smaller, times
 from calsheet.methods.characteristic.bases import X_MEAN, Line
+from calsheet.methods.characteristic.data import require_points
 from calsheet.methods.characteristic.frame import Frame
 from calsheet.methods.characteristic.least_squares import Solution
 from calsheet.methods.characteristic.options import FRACTIONAL, Options
@@ -58,10 +59,7 @@ class _Moments:
 
 def estimate(sheet: Sheet, frame: Frame, method: str, options: Options) -> Confluence:
     points = frame.points
-    if len(points) < 3:
-        raise ArgumentError(
-            Text("too few points: this method needs at least {count}; add more", count=3), "x"
-        )
+    require_points(len(points), 3)
     for name in ("h", "w"):
         if name in points and (name, method) != ("w", "fractional"):
             warn_unused(sheet, points.stated[name].symbol)

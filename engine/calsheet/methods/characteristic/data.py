@@ -50,6 +50,17 @@ def refuse(faults: ArrayLike, message: Text, argument: str, rows: ArrayLike | No
         raise ArgumentError(message, argument, (int(index if rows is None else np.asarray(rows)[index]),))
 
 
+def require_points(count: int, least: int, argument: str = "x") -> None:
+    if count < least:
+        message = Text("too few points: this method needs at least {count}; add more", count=least)
+        raise ArgumentError(message, argument)
+
+
+def check_counts(n: Array, argument: str) -> None:
+    message = Text("the number of readings must be a whole number, 1 or more")
+    refuse(~(n >= 1) | (n != np.round(n)), message, argument)
+
+
 def summary(readings: Array) -> tuple[Array, Array, Array]:
     """The mean, the number and the variance of each row's readings. One reading has a variance of 0."""
     n = np.sum(~np.isnan(readings), axis=1).astype(np.float64)
@@ -116,12 +127,7 @@ def _check_summary(stated: dict[str, Array], count: str, variance: str, readings
         if variance in stated:
             raise ArgumentError(Text("variances need a column with the number of readings too"), variance)
         return
-    n = stated[count]
-    refuse(
-        ~(n >= 1) | (n != np.round(n)),
-        Text("the number of readings must be a whole number, 1 or more"),
-        count,
-    )
+    check_counts(n := stated[count], count)
     if readings.shape[1] > 1:
         refuse(n != summary(readings)[1], Text("this is not the number of readings in the row"), count)
         if variance in stated:

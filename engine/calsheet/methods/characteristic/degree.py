@@ -5,9 +5,11 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Symbol, Text
+from calsheet.methods.characteristic.algebra import fisher_quantile
+from calsheet.methods.characteristic.data import require_points
 from calsheet.methods.characteristic.least_squares import orthogonal_polynomials
 from calsheet.methods.characteristic.options import DEGREE_RULES, Options
-from calsheet.methods.characteristic.selection import Selection
+from calsheet.methods.characteristic.selection import SURE, Selection
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.report import Field, Listing
 from calsheet.tables import Step, cell, column
@@ -26,10 +28,8 @@ def chosen_degree(sheet: Sheet, X: Step, Y: Step, w: Step, options: Options) -> 
     if rule not in DEGREE_RULES:
         raise ArgumentError(Text("a degree is chosen by one of: {names}", names=DEGREE_RULES), "criterion")
     x, y = sheet[X], sheet[Y]
-    if (K := min(options.max_degree, len(np.unique(x)) - 2)) < 1:
-        raise ArgumentError(
-            Text("too few points: this method needs at least {count}; add more", count=3), "x"
-        )
+    require_points(len(np.unique(x)), 3)
+    K = min(options.max_degree, len(np.unique(x)) - 2)
     found, basis = orthogonal_polynomials(X, Y, w, K)
     degrees = column("k", stack(*range(1, K + 1)))
     Q = column("Q_k", stack(*(sum_of(w * z**2) for z in found.z[2:])))
@@ -53,6 +53,7 @@ def chosen_degree(sheet: Sheet, X: Step, Y: Step, w: Step, options: Options) -> 
         "cross-selection": int(np.argmin(np.maximum(d, 1e3 * noise))) + 1,
     }
     degree = by_rule[rule]
+    _warn_of_better(sheet, degree, variances, len(x))
     why = Text("it is the highest tried") if degree == K and rule != "cross-selection" else _REASONS[rule]
     fields = (
         Field(Symbol("k"), sheet[degrees]),
@@ -79,6 +80,23 @@ def chosen_degree(sheet: Sheet, X: Step, Y: Step, w: Step, options: Options) -> 
         Listing(Text("The choice of the degree"), fields, (note,), (degree - 1,)),
         {"degree_selection": {"criterion": rule, "by_criterion": by_rule, "degrees": rows}},
     )
+
+
+def _warn_of_better(sheet: Sheet, degree: int, variances: Array, m: int) -> None:
+    """The rules can stop too soon: on an S-shaped curve, the second degree gains nothing over the first."""
+    best = int(np.argmin(variances)) + 1
+    if best > degree:
+        dof, dof_best = m - degree - 1, m - best - 1
+        gain = (variances[degree - 1] * dof / variances[best - 1] - dof_best) / (best - degree)
+        if gain > fisher_quantile.numeric(SURE, best - degree, dof_best):
+            sheet.warn(
+                Text(
+                    "The rule gives degree {degree}, but degree {best} fits far better than chance explains. "
+                    "Consider setting “degree”.",
+                    degree=degree,
+                    best=best,
+                )
+            )
 
 
 def _cross_selection(x: Array, y: Array, degree: int) -> float:

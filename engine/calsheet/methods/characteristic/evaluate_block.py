@@ -30,7 +30,9 @@ def evaluations_in(function: Characteristic, table: Columns) -> Iterator[Bounded
         kept = np.flatnonzero(~np.isnan(values))
         found = {key: table.get(COLUMNS[f"{key}_{name}"]) for key in ("S", "theta", "Delta")}
         given = {
-            key: each for key, each in (found | {"S": found["S"] or _standard(table, u)}).items() if each
+            key: each
+            for key, each in (found | {"S": found["S"] or standard_deviation(table, u)}).items()
+            if each
         }
         errors = {key: each.uncertainties(column)[kept] for key, each in given.items()}
         if name == "y" and (n := table.get(COLUMNS["n"])):
@@ -45,8 +47,8 @@ def evaluations_in(function: Characteristic, table: Columns) -> Iterator[Bounded
     note_unread(table)
 
 
-def _standard(table: Columns, u: Term) -> Column | None:
-    """The other standards head a reading's standard deviation u(y), and so may this one."""
+def standard_deviation(table: Columns, u: Term) -> Column | None:
+    """The other standards head a standard deviation u(y), and so may this one."""
     column = table.get(u)
     if column and column.header.lstrip().startswith("U"):
         raise column.head.error(

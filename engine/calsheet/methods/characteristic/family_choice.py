@@ -5,9 +5,11 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Symbol, Text
+from calsheet.methods.characteristic.algebra import fisher_quantile
+from calsheet.methods.characteristic.data import require_points
 from calsheet.methods.characteristic.families import FAMILIES, Family
 from calsheet.methods.characteristic.options import FAMILY_RULES, Options
-from calsheet.methods.characteristic.selection import Selection
+from calsheet.methods.characteristic.selection import SURE, Selection
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.report import Field, Listing
 from calsheet.tables import Step
@@ -29,10 +31,7 @@ def chosen_family(sheet: Sheet, X: Step, Y: Step, w: Array, options: Options) ->
     if rule not in FAMILY_RULES:
         raise ArgumentError(Text("a function is chosen by one of: {names}", names=FAMILY_RULES), "criterion")
     x, y = sheet[X], sheet[Y]
-    if len(np.unique(x)) < 4:
-        raise ArgumentError(
-            Text("too few points: this method needs at least {count}; add more", count=4), "x"
-        )
+    require_points(len(np.unique(x)), 4)
     families = [each for each in FAMILIES.values() if not (each.U.unfit(x).any() or each.V.unfit(y).any())]
     scores = {"straightness": {each: _straightness(sheet, X, Y, w, each) for each in families}}
     exponents: dict[Family, Array] = {}
@@ -54,13 +53,20 @@ def chosen_family(sheet: Sheet, X: Step, Y: Step, w: Array, options: Options) ->
         raise ArgumentError(message, "criterion")
     table = {name: np.array([found.get(each, np.nan) for each in families]) for name, found in scores.items()}
     # Where scores differ by rounding alone, the earlier and simpler function is taken.
+    noise = 1e-13 * np.abs(y).max()
     best = int(
-        np.argmin(
-            np.maximum(
-                np.nan_to_num(table[rule], nan=np.inf), 0 if rule == "ratios" else 1e-13 * np.abs(y).max()
+        np.argmin(np.maximum(np.nan_to_num(table[rule], nan=np.inf), 0 if rule == "ratios" else noise))
+    )
+    scatter = np.maximum(np.nan_to_num(table["straightness"], nan=np.inf), noise)
+    if (scatter[best] / scatter.min()) ** 2 > fisher_quantile.numeric(SURE, len(x) - 2, len(x) - 2):
+        sheet.warn(
+            Text(
+                "The rule gives {formula}, but {better} fits far better than chance explains. Consider "
+                "setting “function”.",
+                formula=Symbol(families[best].formula),
+                better=Symbol(families[np.argmin(scatter)].formula),
             )
         )
-    )
     rows = [
         {"function": each.name}
         | {name: float(values[i]) for name, values in table.items() if np.isfinite(values[i])}

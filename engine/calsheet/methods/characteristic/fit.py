@@ -13,19 +13,19 @@ from numpy.typing import ArrayLike
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.characteristic.algebra import picked
-from calsheet.methods.characteristic.choice import NAMES, choose, grouping
+from calsheet.methods.characteristic.choice import NAMES, choose, grouping, idle_settings
 from calsheet.methods.characteristic.conclusion import Conclusion, concluded
-from calsheet.methods.characteristic.data import Data, checked_data
+from calsheet.methods.characteristic.data import Data, checked_data, require_points
 from calsheet.methods.characteristic.estimation import estimated
 from calsheet.methods.characteristic.function import Characteristic, thinned
 from calsheet.methods.characteristic.interpolation import Interpolation, interpolation_of
-from calsheet.methods.characteristic.options import CONFLUENT, Options
+from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.piece import Piece
 from calsheet.methods.characteristic.points import Points, points_of
 from calsheet.methods.characteristic.result import CharacteristicResult
+from calsheet.methods.characteristic.settings import OPTIONS
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.characteristic.use import Use
-from calsheet.methods.characteristic.weights import warn_unused
 from calsheet.methods.estimates import Estimates
 from calsheet.methods.result import Observations
 from calsheet.tables import Quantity
@@ -72,8 +72,13 @@ def fit(data: Data, options: Options) -> CharacteristicResult:
             Text("only a single formula can be compared with nominal coefficients"), "nominal_coefficients"
         )
     sheet, conclusions, pieces = Sheet(), list[Conclusion](), list[Piece]()
-    if options.variance_ratio and method not in CONFLUENT:
-        warn_unused(sheet, "λ")
+    for name in idle_settings(data, options, method):
+        sheet.warn(
+            Text(
+                "The setting “{name}” has no effect with this method, function and data.",
+                name=OPTIONS[name].term.name,
+            )
+        )
     with np.errstate(all="ignore"):
         points = points_of(sheet, data, grouping(method, options), options)
         x = sheet[points.X]
@@ -146,10 +151,8 @@ def _edges(low: float, high: float, options: Options) -> list[float]:
 def _within(sheet: Sheet, points: Points, interval: tuple[float, float]) -> Points:
     """A point on a joint belongs to both pieces."""
     x = sheet[points.X]
-    if len(rows := np.flatnonzero((interval[0] <= x) & (x <= interval[1]))) < 2:
-        raise ArgumentError(
-            Text("too few points: this method needs at least {count}; add more", count=2), "pieces"
-        )
+    rows = np.flatnonzero((interval[0] <= x) & (x <= interval[1]))
+    require_points(len(rows), 2, "pieces")
     return points.taken(sheet, rows, "part", Text("The points within the interval"))
 
 

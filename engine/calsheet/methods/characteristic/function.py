@@ -15,7 +15,7 @@ from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.characteristic.algebra import Indices
 from calsheet.methods.characteristic.curve import Curve
-from calsheet.methods.characteristic.data import MISSING, column_of, refuse
+from calsheet.methods.characteristic.data import MISSING, check_counts, column_of, refuse
 from calsheet.methods.characteristic.evaluate_block import evaluations_in
 from calsheet.methods.characteristic.evaluation import BoundedEvaluation
 from calsheet.methods.characteristic.interpolation import Interpolation
@@ -171,8 +171,7 @@ def _checked_errors(stated: Mapping[str, ArrayLike], rows: int) -> dict[str, Arr
         refuse(~np.isfinite(found), MISSING, argument)
         refuse(found < 0, Text("this cannot be negative"), argument)
         if key == "n":
-            message = Text("the number of readings must be a whole number, 1 or more")
-            refuse((found < 1) | (found != np.round(found)), message, key)
+            check_counts(found, key)
         if found.any():
             errors[key] = found
     return errors

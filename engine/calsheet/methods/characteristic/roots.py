@@ -9,6 +9,8 @@ from calsheet.language import Text
 from calsheet.methods.characteristic.data import refuse
 from calsheet.methods.characteristic.piece import Piece
 
+_AMBIGUOUS = Text("the characteristic takes this value more than once, so x cannot be found from it")
+
 
 def values_at(piece: Piece, x: Array) -> Array:
     sheet = piece.sheet.branch()
@@ -27,21 +29,13 @@ def roots(piece: Piece, y: Array) -> Array:
         within = (f[[first, last]].min() - slack <= y) & (y <= f[[first, last]].max() + slack)
         low[within], high[within] = x[first], x[last]
         count += within * (1 if f[first] != f[last] else 2)
-    refuse(
-        count > 1,
-        Text("the characteristic takes this value more than once, so x cannot be found from it"),
-        "y",
-    )
+    refuse(count > 1, _AMBIGUOUS, "y")
     for end, inner in ((0, 1), (-1, -2)):
         beyond = x[end] + np.sign(x[end] - x[inner]) * np.linspace(0, x[-1] - x[0], 257)
         values, direction = values_at(piece, beyond), np.sign(f[end] - f[inner])
         last = int(np.cumprod(np.diff(values) * direction > 0).sum())
         within = (count == 0) & (direction * (y - values[0]) > 0) & (direction * (values[last] - y) >= 0)
-        refuse(
-            within & np.isfinite(low),
-            Text("the characteristic takes this value more than once, so x cannot be found from it"),
-            "y",
-        )
+        refuse(within & np.isfinite(low), _AMBIGUOUS, "y")
         low[within], high[within] = beyond[0], beyond[last]
     refuse(np.isnan(low), Text("the characteristic does not take this value in or near its range"), "y")
     rising = values_at(piece, high) > values_at(piece, low)

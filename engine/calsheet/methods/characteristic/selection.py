@@ -7,6 +7,9 @@ from calsheet.language import Text
 from calsheet.methods.estimates import Json
 from calsheet.methods.report import Listing
 
+# The probability at which a candidate that a rule passed over counts as the better one.
+SURE = 0.999
+
 T_co = TypeVar("T_co", covariant=True)
 
 
