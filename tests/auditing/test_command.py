@@ -10,7 +10,7 @@ import pytest
 
 import calsheet as api
 from tests.auditing.sheets import altered, budget, save
-from tests.driving import calsheet, html_text, pdf_pages
+from tests.driving import TABLE_4, calsheet, html_text, pdf_pages, workbook
 from tests.places import EXAMPLES, shared
 
 SCHEMA = json.loads((files("calsheet") / "schemas" / "audit.schema.json").read_text(encoding="utf-8"))
@@ -129,3 +129,13 @@ def test_other_laboratories_workbooks_have_no_error_and_few_warnings(name, formu
     found = api.audit(shared(f"data/workbooks/{name}.xlsx"))
     assert (found.checked, found.unverified, found.errors) == (formulas, 0, ())
     assert len(found.warnings) <= 3
+
+
+def test_a_workbook_of_inputs_alone_is_not_a_pass(tmp_path):
+    sheets = {
+        "Data": TABLE_4,
+        "Settings": [("standard", "mi2175"), ("method", "table")],
+        "Evaluate": [("y", "u(y)", "x"), (6, 0.2), (9, 0.1), (None, None, 4)],
+    }
+    found = api.audit(workbook(tmp_path / "inputs.xlsx", **sheets))
+    assert (found.passed, found.checked) == (False, 0)

@@ -70,13 +70,14 @@ def parts(audit: Audit, most: int = _ROWS_ON_SCREEN) -> list[Part]:
 def page(audit: Audit, language: Language) -> Page:
     about: list[tuple[Content, Content]] = [
         (Text("File"), audit.name),
-        ("SHA-256", audit.sha256),
         (Text("Date"), date.today()),
         (Text("Software"), f"calsheet {__version__}"),
     ]
     sections = [*parts(audit, _ROWS_ON_PAPER), Part(Text("How it was checked"), _METHOD)]
+    # On a line of its own, since a column would break it in two.
+    digest = Text("SHA-256 of the file: {digest}", digest=audit.sha256)
     return report_page(
-        Text("Audit of a workbook"), audit.name, [facts(about), verdict(audit)], sections, language
+        Text("Audit of a workbook"), audit.name, [facts(about), digest, verdict(audit)], sections, language
     )
 
 

@@ -21,7 +21,7 @@ from calsheet.methods import registry
 from calsheet.reading import Job
 from calsheet.reading.blocks import find_block
 from calsheet.reading.cells import Book
-from calsheet.reading.vocabulary import BLOCKS, DATA, SETTINGS
+from calsheet.reading.vocabulary import BLOCKS, DATA, EVALUATE, SETTINGS
 
 _LINE = "28037"
 _SPARE_ITERATIONS = 10
@@ -62,7 +62,12 @@ def _checks(cells: Cells, settings: Mapping[str, object] | None) -> Iterator[Che
         inputs = {
             sheet for sheet in sheets for term in BLOCKS if term is not DATA and term.matches(sheet.name)
         }
-        survey = replace(survey, labels=tuple(mark for mark in survey.labels if mark.sheet not in inputs))
+        survey = replace(
+            survey,
+            # Readings that wait to be evaluated are headed like a step table, but hold no arithmetic.
+            headers=tuple(mark for mark in headers if not EVALUATE.matches(mark.sheet.name)),
+            labels=tuple(mark for mark in survey.labels if mark.sheet not in inputs),
+        )
         longer = result.with_spare_iterations(_SPARE_ITERATIONS)
         yield Examination(Reference(longer, longer.tables), survey, cells, converged=result).checks()
     else:
