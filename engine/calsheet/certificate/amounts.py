@@ -18,13 +18,12 @@ _OF_READING = Term(
     "of reading", "от показания", "reading", "rdg", "of value", "от значения", "от измеряемой величины"
 )
 _OF_SPAN = Term("of span", "от диапазона", "span", "of range", "диапазона")
+_UNREADABLE = Text("write a number, “0.1 % of reading”, “0.1 % of span”, or a sum of these")
 
 
 @dataclass(frozen=True)
 class Amount:
-    """A fixed part in ``unit``, plus fractions of the reading and of the span. ``sign`` is as it was
-    typed.
-    """
+    """A fixed part in ``unit``, plus fractions of the reading and of the span. ``sign`` is as typed."""
 
     cell: Cell
     absolute: float = 0.0
@@ -48,20 +47,16 @@ class Amount:
 
     def described(self, unit: str) -> Text:
         """What was understood, for the certificate."""
-        parts = [
-            *(
-                [
-                    Text("{value} {unit}", value=self.absolute, unit=unit)
-                    if unit
-                    else Text("{value}", value=self.absolute)
-                ]
-                if self.absolute
-                else []
-            ),
-            *([Text("{value} % of the reading", value=100 * self.of_reading)] if self.of_reading else []),
-            *([Text("{value} % of the span", value=100 * self.of_span)] if self.of_span else []),
-        ] or [Text("{value}", value=0)]
-        whole = parts[0]
+        parts = []
+        if self.absolute and unit:
+            parts.append(Text("{value} {unit}", value=self.absolute, unit=unit))
+        elif self.absolute:
+            parts.append(Text("{value}", value=self.absolute))
+        if self.of_reading:
+            parts.append(Text("{value} % of the reading", value=100 * self.of_reading))
+        if self.of_span:
+            parts.append(Text("{value} % of the span", value=100 * self.of_span))
+        whole = parts[0] if parts else Text("{value}", value=0)
         for part in parts[1:]:
             whole = Text("{first} + {second}", first=whole, second=part)
         return Text("({text})", text=whole) if len(parts) > 1 else whole
@@ -91,6 +86,3 @@ def read_amount(cell: Cell) -> Amount:
     if len(units) > 1:
         raise cell.error(_UNREADABLE)
     return Amount(cell, absolute, of_reading, of_span, "".join(units), sign)
-
-
-_UNREADABLE = Text("write a number, “0.1 % of reading”, “0.1 % of span”, or a sum of these")

@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
 from decimal import ROUND_DOWN, Decimal
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from calsheet.arrays import Array
 from calsheet.certificate import settings as keys
-from calsheet.certificate.amounts import Amount
 from calsheet.certificate.decision import Decision
 from calsheet.certificate.rounding import reportable
+from calsheet.certificate.specification import Specification
 from calsheet.errors import InputError
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.estimates import Json
@@ -29,55 +27,6 @@ _WORDS = {
     "conditional fail": Text("conditional fail"),
     "fail": Text("fail"),
 }
-
-
-@dataclass(frozen=True)
-class Specification:
-    """What an instrument should do. A tolerance that is None sets no limit on its side."""
-
-    nominal: tuple[float, ...]
-    below: Amount | None
-    above: Amount | None
-    span: float | None
-    rule: str
-    guard: float
-
-    @classmethod
-    def read(cls, settings: Settings) -> Specification | None:
-        if not (given := [key for key in keys.CONFORMITY if key in settings]):
-            return None
-        nominal, both = settings[keys.NOMINAL], settings[keys.TOLERANCE]
-        below, above = settings[keys.LOWER_TOLERANCE], settings[keys.UPPER_TOLERANCE]
-        if nominal is None or not (both or below or above):
-            message = Text("a statement of conformity needs the settings “nominal function” and “tolerance”")
-            raise InputError(message, settings.place(given[0]))
-        if both and (one := below or above):
-            raise one.cell.error(Text("give “tolerance” or the one-sided tolerances, not both"))
-        for amount, signs in ((both, "±"), (below, "-"), (above, "+")):
-            if amount and amount.sign not in signs:
-                raise amount.cell.error(Text("the sign does not suit this tolerance; give its size alone"))
-        guarded = keys.GUARD_BAND in settings
-        rule = settings[keys.DECISION_RULE] or ("guard band" if guarded else "simple")
-        if guarded and rule == "simple":
-            raise InputError(
-                Text("simple acceptance has no guard band; remove one of the two"),
-                settings.place(keys.GUARD_BAND),
-            )
-        guard = 0.0 if rule == "simple" else settings[keys.GUARD_BAND]
-        return cls(nominal, both or below, both or above, settings[keys.SPAN], rule, guard)
-
-    def span_over(self, x_range: tuple[float, float]) -> float:
-        return (
-            float(np.ptp(polyval(np.linspace(*x_range, 201), self.nominal)))
-            if self.span is None
-            else self.span
-        )
-
-    def limits(self, x: Array, span: float) -> tuple[Array, Array]:
-        nominal, none = np.asarray(polyval(x, self.nominal)), np.full(len(x), np.inf)
-        return -(self.below.at(nominal, span) if self.below else none), self.above.at(
-            nominal, span
-        ) if self.above else none
 
 
 def with_conformity(result: Result, settings: Settings) -> Result:
@@ -100,10 +49,7 @@ class _Statement:
     def __init__(
         self, specification: Specification, function: CalibrationFunction, seen: Observations
     ) -> None:
-        below, above = (
-            each and each.in_unit(function.y.unit) for each in (specification.below, specification.above)
-        )
-        specification = replace(specification, below=below, above=above)
+        specification = specification.in_unit(function.y.unit)
         self.specification, self.function, self.seen = specification, function, seen
         self.span = specification.span_over(function.range)
         self.x = np.unique(seen.x)
@@ -128,8 +74,8 @@ class _Statement:
         if not outside.size or self.decision.outcome.endswith("fail"):
             return []
         doubt = Text(
-            "The calibration function is within the tolerance, but {count} of the readings themselves are "
-            "not, the first at $x$ = {x}.",
+            "The calibration function is within the tolerance, "
+            "but {count} of the readings themselves are not, the first at $x$ = {x}.",
             count=outside.size,
             x=float(outside[0]),
         )
@@ -177,37 +123,39 @@ class _Statement:
 
     def _tolerance(self) -> Text:
         below, above, unit = self.specification.below, self.specification.above, self.function.y.unit
-        sides = (
-            [Text("±{amount}", amount=above.described(unit))]
-            if above and above == below
-            else [
-                *([Text("at least −{amount}", amount=below.described(unit))] if below else []),
-                *([Text("at most +{amount}", amount=above.described(unit))] if above else []),
-            ]
-        )
+        sides = []
+        if above and above == below:
+            sides.append(Text("±{amount}", amount=above.described(unit)))
+        else:
+            if below:
+                sides.append(Text("at least −{amount}", amount=below.described(unit)))
+            if above:
+                sides.append(Text("at most +{amount}", amount=above.described(unit)))
         if any(amount and amount.of_span for amount in (below, above)):
-            span = (
-                Text("{value:.6g} {unit}", value=self.span, unit=unit) if unit else float(f"{self.span:.6g}")
-            )
+            rounded = float(f"{self.span:.6g}")
+            span = Text("{value:.6g} {unit}", value=self.span, unit=unit) if unit else rounded
             return Text("The permitted error is {limits}, where the span is {span}.", limits=sides, span=span)
         return Text("The permitted error is {limits}.", limits=sides)
 
     def _rule(self) -> Text:
         if self.specification.rule == "simple":
             return Text(
-                "The decision rule is simple acceptance (ILAC G8): a point passes if $E$ is within the "
-                "limits. At a limit the risk of a false decision reaches 50 %."
+                "The decision rule is simple acceptance (ILAC G8): "
+                "a point passes if $E$ is within the limits. "
+                "At a limit the risk of a false decision reaches 50 %."
             )
         if self.decision.binary:
             return Text(
-                "The decision rule is acceptance with a guard band (ILAC G8): a point passes if $E$ is "
-                "within the limits by at least $w$ = {guard}\u2009$U$, and fails otherwise.",
+                "The decision rule is acceptance with a guard band (ILAC G8): "
+                "a point passes if $E$ is within the limits by at least $w$ = {guard}\u2009$U$, "
+                "and fails otherwise.",
                 guard=self.decision.guard,
             )
         return Text(
-            "The decision rule has four outcomes (ILAC G8), with a guard band of $w$ = {guard}\u2009$U$. A "
-            "point passes if $E$ is within the limits by at least $w$, and fails if it is beyond them by "
-            "more than $w$. Nearer to a limit, its pass or fail is conditional.",
+            "The decision rule has four outcomes (ILAC G8), with a guard band of $w$ = {guard}\u2009$U$. "
+            "A point passes if $E$ is within the limits by at least $w$, "
+            "and fails if it is beyond them by more than $w$. "
+            "Nearer to a limit, its pass or fail is conditional.",
             guard=self.decision.guard,
         )
 
@@ -228,8 +176,8 @@ class _Statement:
             Field(Text("Outcome"), [_WORDS[outcome] for outcome in decision.outcomes]),
         )
         note = Text(
-            "$p_c$ is the probability that the true error is within the limits. Decisions are made before "
-            "rounding."
+            "$p_c$ is the probability that the true error is within the limits. "
+            "Decisions are made before rounding."
         )
         marked = tuple(row for row, outcome in enumerate(decision.outcomes) if outcome != "pass")
         return Listing(Text("Errors and their limits"), fields, (note,), marked)
@@ -243,15 +191,8 @@ class _Statement:
                 series.append(Curve(x, limit, tone="limit", label=Text("tolerance limit") if first else ""))
                 if decision.guard:
                     inner = limit + side * decision.guard * self.function.direct(x).U
-                    series.append(
-                        Curve(
-                            x,
-                            inner,
-                            dashed=True,
-                            tone="limit",
-                            label=Text("acceptance limit") if first else "",
-                        )
-                    )
+                    label = Text("acceptance limit") if first else ""
+                    series.append(Curve(x, inner, dashed=True, tone="limit", label=label))
         series.append(Markers(self.seen.x, self.observed_errors, tone="other", label=Text("readings")))
         series.append(
             Markers(self.x, decision.errors, dy=decision.U, label=Text("$E$ with its expanded uncertainty"))
@@ -276,8 +217,6 @@ def _equation(coefficients: tuple[float, ...]) -> Symbol:
         factor = f"{digits}·10^{{{int(exponent)}}}".replace("-", "−") if exponent else digits
         variable = "" if not power else "x" if power == 1 else f"x^{power}"
         if value:
-            terms.append(
-                ("− " if value < 0 else "+ ")
-                + (variable if variable and factor == "1" else f"{factor}\u2009{variable}".strip())
-            )
+            size = variable if variable and factor == "1" else f"{factor}\u2009{variable}".strip()
+            terms.append(("− " if value < 0 else "+ ") + size)
     return Symbol("y_nom = " + (" ".join(terms).removeprefix("+ ") or "0"))

@@ -36,14 +36,24 @@ class Certificate:
         """The results that it states."""
         return self.result.sections()
 
+    def provenance(self) -> list[Text]:
+        """What it takes to compute the results again."""
+        origin = Text(
+            "Computed by calsheet {version} from the file “{name}”, whose SHA-256 is {digest}.",
+            version=__version__,
+            name=self.source.name,
+            digest=self.source.sha256,
+        )
+        if self.result.seed is None:
+            return [origin]
+        return [origin, Text("The seed of the random numbers was {seed}.", seed=self.result.seed)]
+
     def page(self, house: HouseStyle) -> Page:
         from markupsafe import Markup
 
         language, setter = self.language, Typesetter(self.language)
-        title, number = (
-            Text("Calibration certificate"),
-            Text("No. {number}", number=self.details[fields.NUMBER] or DASH),
-        )
+        title = Text("Calibration certificate")
+        number = Text("No. {number}", number=self.details[fields.NUMBER] or DASH)
         steps = self._steps() if self.annex else ()
         html = {
             "title": language.html(title),
@@ -56,9 +66,8 @@ class Certificate:
             "annex_title": language.html(Text("Annex. The calculation, step by step")),
             "annex": setter.blocks(steps),
         }
-        given = {detail.term.name: self.details[detail] for detail in fields.DETAILS} | dict(
-            self.details.extras
-        )
+        given = {detail.term.name: self.details[detail] for detail in fields.DETAILS}
+        given.update(self.details.extras)
         context = {name: Markup(markup) for name, markup in html.items()} | {
             "details": {name: Markup(language.html(value)) for name, value in given.items()},
             "logo": house.logo,
@@ -111,20 +120,13 @@ class Certificate:
         ]
 
     def _statements(self) -> list[Block]:
-        seed = self.result.seed
         return [
             Text(
                 "The results apply only to the item identified above, as it was at the time of calibration. "
-                "This certificate may be reproduced only in full, unless the laboratory agrees otherwise in "
-                "writing."
+                "This certificate may be reproduced only in full, "
+                "unless the laboratory agrees otherwise in writing."
             ),
-            Text(
-                "Computed by calsheet {version} from the file “{name}”, whose SHA-256 is {digest}.",
-                version=__version__,
-                name=self.source.name,
-                digest=self.source.sha256,
-            ),
-            *([] if seed is None else [Text("The seed of the random numbers was {seed}.", seed=seed)]),
+            *self.provenance(),
         ]
 
     def _results(self) -> list[Part]:
@@ -137,8 +139,8 @@ class Certificate:
     def _steps(self) -> tuple[Block, ...]:
         lead = Text(
             "{method}. {reason} Clause, step and table numbers are the standard's. "
-            "Numbers are rounded for print only: the calculation keeps all their digits. A power of ten in "
-            "a heading applies to the numbered rows under it.",
+            "Numbers are rounded for print only: the calculation keeps all their digits. "
+            "A power of ten in a heading applies to the numbered rows under it.",
             method=self.result.designation,
             reason=self.result.reason,
         )

@@ -113,9 +113,7 @@ DETAILS = (*LETTERHEAD, *PARTICULARS, *AUTHORIZATION, AMENDS, REPLACES, CHANGES)
 
 @dataclass(frozen=True)
 class Details:
-    """The values given, and as ``extras`` the laboratory's own further keys, which are printed as they
-    are.
-    """
+    """The values given. ``extras`` are the laboratory's own further keys, printed as they are."""
 
     values: Mapping[Detail, str | date] = field(default_factory=dict)
     extras: tuple[tuple[str, str], ...] = ()
@@ -126,9 +124,9 @@ class Details:
     @property
     def missing(self) -> tuple[Text, ...]:
         """The labels of the mandatory fields that are empty. With any, the certificate is a draft."""
-        needed = [detail for detail in DETAILS if detail.mandatory] + [CHANGES] * bool(
-            self[AMENDS] or self[REPLACES]
-        )
+        needed = [detail for detail in DETAILS if detail.mandatory]
+        if self[AMENDS] or self[REPLACES]:
+            needed.append(CHANGES)
         return tuple(detail.label for detail in needed if detail not in self.values)
 
 

@@ -23,9 +23,8 @@ def with_floors(result: Result, settings: Settings) -> Result:
     if not result.states_expanded_uncertainty:
         raise cell.error(Text("this result states no expanded uncertainty for a CMC to apply to"))
     floors = tuple(_floor(cell._replace(value=part.strip()), result) for part in cell.text().split(";"))
-    result = replace(result, floors=floors).added(
-        Addendum((), {"cmc": [floor._asdict() for floor in floors]})
-    )
+    stated = Addendum((), {"cmc": [floor._asdict() for floor in floors]})
+    result = replace(result, floors=floors).added(stated)
     if result.function is None:
         return result
     function = replace(result.function, floors=floors)
@@ -42,11 +41,8 @@ def _floor(cell: Cell, result: Result) -> Floor:
     amount, function = read_amount(cell._replace(value=text.strip())), result.function
     variables = _variables(result)
     fitting = [each for each in variables if each.symbol == name.strip() or not name.strip()]
-    fitting = (
-        [each for each in fitting if factor(amount.unit, each.unit, difference=True)]
-        if amount.unit and len(fitting) > 1
-        else fitting
-    )
+    if amount.unit and len(fitting) > 1:
+        fitting = [each for each in fitting if factor(amount.unit, each.unit, difference=True)]
     if not fitting or (len(fitting) > 1 and function is None):
         names = [each.symbol for each in variables]
         raise cell.error(

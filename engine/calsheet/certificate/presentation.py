@@ -26,9 +26,9 @@ def parts_of(sections: Iterable[Section]) -> list[Part]:
 def _blocks(item: Item) -> Iterable[Block]:
     match item:
         case Listing():
-            return [listing_grid(item)]
+            return [_grid(item)]
         case Expanded():
-            return [listing_grid(_expanded(item))]
+            return [_grid(_expanded(item))]
         case Coefficients():
             return _coefficients(item)
         case Table():
@@ -36,7 +36,7 @@ def _blocks(item: Item) -> Iterable[Block]:
     return [item]
 
 
-def listing_grid(listing: Listing) -> Grid:
+def _grid(listing: Listing) -> Grid:
     rows, abridged = shown_rows(len(listing.fields[0].values), _MOST_ROWS)
     kept, marked = [row for row in rows if row >= 0], set(listing.marked)
     columns = [dict(zip(kept, _cells(field, kept), strict=True)) for field in listing.fields]
@@ -90,18 +90,17 @@ def _expanded(item: Expanded) -> Listing:
         *([Field("", ["CMC" if flag else "" for flag in raised])] if raised.any() else []),
         *item.after,
     )
+    student = Text("Student's distribution with $ν_eff$ degrees of freedom")
     meaning = Text(
-        "The expanded uncertainty $U$ is the standard uncertainty $u$ times the coverage factor $k$, which "
-        "{source} gives for a coverage probability of {probability} %.",
-        source=Text("Student's distribution with $ν_eff$ degrees of freedom")
-        if finite
-        else Text("the normal distribution"),
+        "The expanded uncertainty $U$ is the standard uncertainty $u$ times the coverage factor $k$, "
+        "which {source} gives for a coverage probability of {probability} %.",
+        source=student if finite else Text("the normal distribution"),
         probability=trimmed(100 * item.probability, 8),
     )
     outside = Text("Values in bold are extrapolated: they lie outside the calibrated range.")
     floored = Text(
-        "Where “CMC” stands, $k\u2009u$ is less than the laboratory's capability, which is stated as $U$ "
-        "instead."
+        "Where “CMC” stands, $k\u2009u$ is less than the laboratory's capability, "
+        "which is stated as $U$ instead."
     )
     notes = (
         meaning,

@@ -17,9 +17,7 @@ _ALLOWANCE = 0.004
 
 
 def reportable(U: Array, floor: Array | float) -> Array:
-    """U, rounded up to two digits wherever ordinary rounding would take it below the laboratory's
-    capability.
-    """
+    """U, rounded up to two digits wherever ordinary rounding would take it below the CMC."""
     stated = np.array(U)
     for row, least in enumerate(np.broadcast_to(floor, stated.shape).tolist() if np.any(floor) else ()):
         if math.isfinite(stated[row]) and significant(stated[row], 2) < significant(least, 12):

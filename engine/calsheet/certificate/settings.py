@@ -5,16 +5,10 @@ from typing import Any
 from calsheet.certificate.amounts import Amount, read_amount
 from calsheet.language import Text
 from calsheet.methods.fitting.powers import read_powers
+from calsheet.methods.settings import not_negative
 from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice
-
-
-def _not_negative(cell: Cell) -> float:
-    if (number := cell.number()) < 0:
-        raise cell.error(Text("this cannot be negative"))
-    return number
-
 
 LANGUAGE = choice(
     Term("language", "язык"),
@@ -55,7 +49,7 @@ UPPER_TOLERANCE = Setting[Amount | None](
 )
 SPAN = Setting[float | None](
     Term("span", "диапазон"),
-    _not_negative,
+    not_negative,
     None,
     Text("In the unit of $y$. If empty, that of the nominal function over the calibrated range."),
 )
@@ -71,7 +65,7 @@ DECISION_RULE = choice(
 )
 GUARD_BAND = Setting(
     Term("guard band", "защитная полоса"),
-    _not_negative,
+    not_negative,
     1.0,
     Text("The width of the guard band in multiples of $U$. The default is 1."),
 )
@@ -80,8 +74,8 @@ CMC = Setting(
     Cell.text,
     "",
     Text(
-        "The least $U$ that the laboratory may report, such as “0.002 + 0.01 % of reading”. “x: 0.1” gives "
-        "it for $x$."
+        "The least $U$ that the laboratory may report, such as “0.002 + 0.01 % of reading”. "
+        "“x: 0.1” gives it for $x$."
     ),
 )
 

@@ -81,15 +81,14 @@ def _tell(terminal: Terminal, outcome: Outcome[Issued], *, alone: bool) -> None:
         terminal.error(outcome.error)
     if not (issued := outcome.value):
         return
-    draft = Text("This is a draft. Still missing: {names}.", names=issued.missing)
-    for warning in (
-        *issued.warnings,
-        *([draft] if issued.draft else []),
-        *([REJECTED] if issued.rejected else []),
-    ):
-        terminal.warn(warning if alone else Place(outcome.book.name).says(warning))
+    warnings = [*issued.warnings]
+    if issued.draft:
+        warnings.append(Text("This is a draft. Still missing: {names}.", names=issued.missing))
     if issued.rejected:
+        warnings.append(REJECTED)
         terminal.end_with(SAID_NO)
+    for warning in warnings:
+        terminal.warn(warning if alone else Place(outcome.book.name).says(warning))
     for path in issued.paths if alone else ():
         terminal.say(Text("Wrote {path}", path=str(path)))
 
@@ -98,18 +97,15 @@ def _tell_of_contents(terminal: Terminal, issued: list[Issued], withheld: bool) 
     if not issued:
         return
     if names := issued[0].embedded:
-        terminal.say(
-            Text("The PDF carries {names}.", names=names)
-            if len(issued) == 1
-            else Text("Each PDF carries its result as JSON and as DCC.")
+        if len(issued) == 1:
+            terminal.say(Text("The PDF carries {names}.", names=names))
+        else:
+            terminal.say(Text("Each PDF carries its result as JSON and as DCC."))
+        left_out = Text("The workbook is withheld, so “calsheet verify” cannot compute the result again.")
+        whole = Text(
+            "The whole workbook is embedded, with all its sheets; “--withhold-source” leaves it out."
         )
-        terminal.say(
-            Text("The workbook is withheld, so “calsheet verify” cannot compute the result again.")
-            if withheld
-            else Text(
-                "The whole workbook is embedded, with all its sheets; “--withhold-source” leaves it out."
-            )
-        )
+        terminal.say(left_out if withheld else whole)
     if issued[0].signer:
         terminal.say(Text("Signed by {name}.", name=issued[0].signer))
 

@@ -47,13 +47,10 @@ def lines_of(grid: Grid, language: Language, room: int) -> Iterator[tuple[str, b
 
 
 def _wrapped(text: str, width: int) -> list[str]:
-    lines = text.split("\n")
-    return [
-        part
-        for line in lines
-        for part in (
-            [line]
-            if width_of(line) <= width
-            else textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
-        )
-    ]
+    lines = []
+    for line in text.split("\n"):
+        if width_of(line) <= width:
+            lines.append(line)
+        else:
+            lines += textwrap.wrap(line, width, break_long_words=False, break_on_hyphens=False)
+    return lines

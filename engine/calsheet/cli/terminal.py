@@ -26,10 +26,6 @@ if TYPE_CHECKING:
 DONE, SAID_NO, BAD_INPUT = 0, 1, 2
 
 
-def status_of(error: CalsheetError) -> int:
-    return SAID_NO if isinstance(error, RejectedError) else BAD_INPUT
-
-
 @contextmanager
 def session(code: str | None) -> Iterator[Terminal]:
     """The terminal of one command. Any error ends it with a message and an exit status, never a traceback."""
@@ -73,7 +69,7 @@ class Terminal:
     def error(self, error: CalsheetError) -> None:
         message = Text("Error: {text}", text=error.message(self.language))
         self._err.print(self.language.plain(message), style="red", soft_wrap=True)
-        self.end_with(status_of(error))
+        self.end_with(SAID_NO if isinstance(error, RejectedError) else BAD_INPUT)
 
     def json(self, document: dict[str, Any]) -> None:
         from calsheet.writing.result_json import json_text

@@ -75,9 +75,7 @@ def run_all(
     executor: Executor | None = None,
     progress: Callable[[Outcome[T]], None] | None = None,
 ) -> list[Outcome[T]]:
-    """The outcome for each book, in their order. ``work`` must pickle; ``targets`` tells what it would
-    write.
-    """
+    """Each book's outcome, in order. ``work`` must pickle; ``targets`` tells what it would write."""
     outcomes: dict[Path, Outcome[T]] = {}
 
     def finish(outcome: Outcome[T]) -> None:
@@ -119,12 +117,11 @@ def _clashes(
     written = {book: {key(target): target for target in targets(book)} for book in books}
     claims = Counter([*(name for names in written.values() for name in names), *map(key, books)])
     for book, names in written.items():
-        if clash := next(
-            (target for name, target in names.items() if claims[name] > 1 and name != key(book)), None
-        ):
+        clashes = [target for name, target in names.items() if claims[name] > 1 and name != key(book)]
+        if clashes:
             message = Text(
                 "its output “{name}” is also another file's output or an input; rename one of them",
-                name=str(clash),
+                name=str(clashes[0]),
             )
             yield book, OutputError(message, Place(str(book)))
 

@@ -15,7 +15,7 @@ from calsheet.certificate.dcc.document import Dcc, dcc
 from calsheet.certificate.house_style import HouseStyle
 from calsheet.certificate.signing import enclosures
 from calsheet.certificate.signing.keys import Key, check_time_stamp_address
-from calsheet.commands import AnyPath, Overrides
+from calsheet.commands import AnyPath, Overrides, checked_formats
 from calsheet.commands.batch import Outcome, books_in, run_all
 from calsheet.commands.compute import Worked, work
 from calsheet.errors import InputError, Place, RejectedError
@@ -71,7 +71,7 @@ def certify(
     file or a PKCS#11 URI, whose ``password`` is by default CALSHEET_KEY_PASSWORD; ``timestamp`` is the
     address of a time-stamp server.
     """
-    targets = targets_of(Path(book), Path(output), formats)
+    targets = _targets(Path(book), Path(output), formats)
     key = _checked_key(sign, password, timestamp, targets)
     house = HouseStyle.read(template, logo)
     worked = work(open_book(book), settings)
@@ -101,10 +101,8 @@ def certify_all(
     progress: Callable[[Outcome[Issued]], None] | None = None,
     **options: Any,
 ) -> list[Outcome[Issued]]:
-    """``certify`` for many files or folders, with its ``options``, on ``jobs`` processes or any
-    ``executor``.
-    """
-    formats = checked_formats(formats)
+    """``certify`` with its ``options`` for many files or folders, on ``jobs`` cores or an ``executor``."""
+    formats = checked_formats(formats, SUFFIXES)
     signature(certify).bind("", output, **options)  # a misspelt option fails once, not for every file
     # The key is tried once, so that a wrong PIN does not lock a token, and it hides its password from reprs.
     password = options.pop("password", None)
@@ -112,25 +110,15 @@ def certify_all(
     return run_all(
         partial(certify, output=output, formats=formats, **options),
         books_in(books),
-        targets=lambda book: targets_of(book, Path(output), formats).values(),
+        targets=lambda book: _targets(book, Path(output), formats).values(),
         jobs=jobs,
         executor=executor,
         progress=progress,
     )
 
 
-def checked_formats(formats: str | Sequence[str]) -> tuple[str, ...]:
-    names = [name.strip().lower() for name in (formats.split(",") if isinstance(formats, str) else formats)]
-    for name in names or [""]:
-        if name not in SUFFIXES:
-            raise InputError(
-                Text("“{name}” is not a format; use any of: {names}", name=name, names=[*SUFFIXES])
-            )
-    return tuple(dict.fromkeys(names))
-
-
-def targets_of(book: Path, output: Path, formats: str | Sequence[str]) -> dict[str, Path]:
-    return {name: output / (book.stem + SUFFIXES[name]) for name in checked_formats(formats)}
+def _targets(book: Path, output: Path, formats: str | Sequence[str]) -> dict[str, Path]:
+    return {name: output / (book.stem + SUFFIXES[name]) for name in checked_formats(formats, SUFFIXES)}
 
 
 def _checked_key(

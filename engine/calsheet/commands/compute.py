@@ -89,24 +89,24 @@ def work(book: Book, settings: Overrides | None = None) -> Worked:
 
 def _check_settings(job: Job, standard: str) -> None:
     """Refuse an unknown key, saying so if it is another standard's."""
-    known = _settings_of(standard)
+    known = settings_of(standard)
     for key, _ in job.settings.pairs:
-        if any(setting.term.matches(key.value) for setting in known):
+        if _names_one_of(key.value, known):
             continue
-        if others := [
-            each
-            for each in registry.KEYS
-            if any(setting.term.matches(key.value) for setting in _settings_of(each))
-        ]:
+        if others := [each for each in registry.KEYS if _names_one_of(key.value, settings_of(each))]:
             message = Text(
-                "“{key}” is not a setting of the standard {standard} but of {others}; set “standard”, or "
-                "remove it",
+                "“{key}” is not a setting of the standard {standard} but of {others}; "
+                "set “standard”, or remove it",
                 key=key.text(),
                 standard=standard,
                 others=others,
             )
             raise key.error(message)
     job.settings.check(known)
+
+
+def _names_one_of(key: object, settings: list[Setting[Any]]) -> bool:
+    return any(setting.term.matches(key) for setting in settings)
 
 
 def _result(standard: str, job: Job) -> Result:
@@ -120,10 +120,11 @@ def _result(standard: str, job: Job) -> Result:
 def open_job(book: Book, settings: Overrides | None = None, kind: type[Job] = Job) -> Job:
     # Only a titled list needs the keys to tell where it ends, and to know them all costs imports.
     block = find_block(book, SETTINGS)
-    known = _settings_of(*registry.KEYS) if block and block.titled else []
+    known = settings_of(*registry.KEYS) if block and block.titled else []
     return kind(book, settings, [setting.term for setting in known])
 
 
-def _settings_of(*standards: str) -> list[Setting[Any]]:
+def settings_of(*standards: str) -> list[Setting[Any]]:
+    """All the settings that a workbook may have under these standards."""
     own = (setting for key in standards for setting in registry.standard(key).settings)
     return [registry.STANDARD, *own, *certificate.SETTINGS]

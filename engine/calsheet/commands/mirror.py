@@ -7,10 +7,9 @@ from pathlib import Path
 
 import numpy as np
 
-from calsheet.certificate import settings as certificate
 from calsheet.certificate.details import DETAILS
 from calsheet.commands import AnyPath, Overrides
-from calsheet.commands.compute import Worked, work
+from calsheet.commands.compute import Worked, settings_of, work
 from calsheet.errors import InputError, OutputError, Place
 from calsheet.language import Language, Text
 from calsheet.methods import registry
@@ -64,13 +63,11 @@ def mirrored(worked: Worked, language: Language) -> bytes:
 def _settings(worked: Worked) -> list[Pair]:
     """The settings in force, with the seed that was drawn if none was set."""
     job, seed = worked.job, worked.result.seed
-    known = (registry.STANDARD, *registry.standard(registry.called_for(job)).settings, *certificate.SETTINGS)
-    terms = [setting.term for setting in known]
+    terms = [setting.term for setting in settings_of(registry.called_for(job))]
     pairs = _in_force(job.settings.pairs, terms)
-    drawn = (
-        [override("seed", seed)] if seed is not None and any(term.matches("seed") for term in terms) else []
-    )
-    return _in_force([*pairs, *drawn], terms)
+    if seed is not None and any(term.matches("seed") for term in terms):
+        pairs.append(override("seed", seed))
+    return _in_force(pairs, terms)
 
 
 def _particulars(worked: Worked) -> list[Pair]:
@@ -91,8 +88,8 @@ def _check_meaning(worked: Worked, inputs: Inputs) -> None:
     """Work the inputs as they will be written, so that no mirror can differ from its source in silence."""
     first = worked.result.parameters
     message = Text(
-        "the inputs could not be carried over with their meaning intact; put each block on a sheet of its "
-        "own, with its headers in the first row"
+        "the inputs could not be carried over with their meaning intact; "
+        "put each block on a sheet of its own, with its headers in the first row"
     )
     try:
         second = work(inputs.book(worked.job.book)).result.parameters

@@ -5,6 +5,7 @@ from pathlib import Path
 from calsheet.certificate import settings as certificate
 from calsheet.certificate.details import DETAILS
 from calsheet.commands import AnyPath, language_of
+from calsheet.commands.compute import settings_of
 from calsheet.errors import InputError, Place
 from calsheet.language import Language, Text
 from calsheet.methods import registry
@@ -45,8 +46,8 @@ def _guide(form: Form, language: Language) -> InputSheet:
         (
             CERTIFICATE,
             Text(
-                "What the certificate says besides the results. It is a draft until every mandatory field "
-                "is filled."
+                "What the certificate says besides the results. "
+                "It is a draft until every mandatory field is filled."
             ),
         ),
     )
@@ -74,7 +75,7 @@ def _block(term: Term, rows: Rows, form: Form, language: Language) -> InputSheet
 
 
 def _settings(key: str, form: Form, language: Language) -> InputSheet:
-    settings = (registry.STANDARD, *registry.standard(key).settings, *certificate.SETTINGS)
+    settings = settings_of(key)
     values = {registry.STANDARD: key, certificate.LANGUAGE: language.code, **form.settings}
     rows = [
         (setting.term.spelled(language), values.get(setting), language.plain(setting.help))
@@ -90,15 +91,9 @@ def _settings(key: str, form: Form, language: Language) -> InputSheet:
 
 
 def _certificate(language: Language) -> InputSheet:
-    rows = [
-        (
-            detail.term.spelled(language),
-            None,
-            language.plain(
-                Text("{label} (mandatory)", label=detail.label) if detail.mandatory else detail.label
-            ),
-        )
-        for detail in DETAILS
-    ]
+    rows = []
+    for detail in DETAILS:
+        meaning = Text("{label} (mandatory)", label=detail.label) if detail.mandatory else detail.label
+        rows.append((detail.term.spelled(language), None, language.plain(meaning)))
     head = [language.plain(text) for text in (Text("Field"), Text("Value"), Text("Meaning"))]
     return InputSheet(CERTIFICATE.spelled(language), [head, *rows], "pairs")

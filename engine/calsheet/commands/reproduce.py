@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 
-from calsheet.commands import AnyPath, language_of
+from calsheet.commands import AnyPath, checked_formats, language_of
 from calsheet.commands.compute import work
-from calsheet.errors import CalsheetError, InputError
+from calsheet.errors import CalsheetError
 from calsheet.language import Text
 from calsheet.methods.estimates import Json
 from calsheet.published import evidence
@@ -49,7 +49,7 @@ def reproduce(
 ) -> Reproduction:
     """Work the examples of one standard or of all. With ``output``, write the report into that folder."""
     words = language_of(language)
-    targets = report_targets(Path(output), "reproduce", formats) if output is not None else {}
+    targets = _targets(Path(output), formats) if output is not None else {}
     check_free(targets.values(), force=force)
     reworked = tuple(map(rework, examples(standard)))
     contents = {}
@@ -69,13 +69,8 @@ def reproduce(
     )
 
 
-def report_targets(folder: Path, stem: str, formats: str) -> dict[str, Path]:
-    names = [name.strip().lower() for name in formats.split(",")]
-    for name in set(names) - {"pdf", "html"}:
-        raise InputError(
-            Text("“{name}” is not a format; use any of: {names}", name=name, names=["pdf", "html"])
-        )
-    return {name: folder / f"{stem}.{name}" for name in names}
+def _targets(folder: Path, formats: str) -> dict[str, Path]:
+    return {name: folder / f"reproduce.{name}" for name in checked_formats(formats, ("pdf", "html"))}
 
 
 def rework(example: Example) -> Reworked:
@@ -84,9 +79,7 @@ def rework(example: Example) -> Reworked:
         return result_json(work(example.book(), dict(settings)).result)
 
     try:
-        return Reworked(
-            example,
-            tuple(compare(printed, result(*printed.get("set", {}).items())) for printed in example.printed),
-        )
+        found = [compare(printed, result(*printed.get("set", {}).items())) for printed in example.printed]
+        return Reworked(example, tuple(found))
     except CalsheetError as error:
         return Reworked(example, (), error.text)

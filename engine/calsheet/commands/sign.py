@@ -10,7 +10,7 @@ from calsheet.certificate.signing.keys import Key, check_time_stamp_address
 from calsheet.certificate.signing.pades import signed_pdf
 from calsheet.certificate.signing.received import ReceivedPdf
 from calsheet.commands import AnyPath
-from calsheet.commands.evaluate import is_rejected, stored_result
+from calsheet.commands.stored import is_rejected, stored_result
 from calsheet.errors import InputError, OutputError, Place, RejectedError
 from calsheet.language import Text
 from calsheet.reading.files import read_bytes

@@ -15,7 +15,7 @@ from calsheet.certificate.signing.signatures import damaged, examine, trust_root
 from calsheet.certificate.signing.verdicts import Answer, Verification
 from calsheet.commands import AnyPath
 from calsheet.commands.compute import work
-from calsheet.commands.evaluate import LaterFormatError, is_rejected, stored_result
+from calsheet.commands.stored import LaterFormatError, is_rejected, stored_result
 from calsheet.errors import CalsheetError, InputError, Place
 from calsheet.language import LANGUAGES, Text
 from calsheet.methods.estimates import Json
@@ -26,6 +26,7 @@ from calsheet.version import __version__
 
 # A stranger's workbook may ask for any number of trials.
 _PATIENCE = 600  # seconds
+_LATER = Text("The numbers: a later release of calsheet wrote them; upgrade calsheet to check them.")
 
 
 def verify(certificate: AnyPath, *, trust: AnyPath | Iterable[AnyPath] = ()) -> Verification:
@@ -101,9 +102,6 @@ def _recomputed(
         failure = Text("The embedded workbook gives no result: {reason}.", reason=reason)
         return Answer.unknown(_LATER) if later else Answer.no(failure)
     return compared(stored, own, translated, later=later)
-
-
-_LATER = Text("The numbers: a later release of calsheet wrote them; upgrade calsheet to check them.")
 
 
 def _release(version: str) -> list[int]:

@@ -115,11 +115,8 @@ def _html(nodes: tuple[_Command | str, ...], decimal: str) -> str:
         elif node.name == "text":
             parts.append(escape(_plain(node.arguments[0], decimal)))
         elif node.name == "_":
-            under = (
-                isinstance(previous, _Command)
-                and previous.name == "^"
-                and len(parts[-1]) == len("<sup>2</sup>")
-            )
+            after_exponent = isinstance(previous, _Command) and previous.name == "^"
+            under = after_exponent and len(parts[-1]) == len("<sup>2</sup>")
             parts.append(f'<sub class="under">{first}</sub>' if under else f"<sub>{first}</sub>")
         elif isinstance(previous, _Command) and previous.name == "_" and len(first) == 1:
             # A one-character exponent stands over the subscript, not after it.

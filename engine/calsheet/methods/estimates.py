@@ -46,10 +46,8 @@ class Estimates:
     @classmethod
     def from_json(cls, stored: Json) -> Estimates:
         size = len(stored["names"])
-        values, covariance = (
-            np.reshape(stored["values"], size),
-            np.reshape(stored["covariance"], (size, size)),
-        )
+        values = np.reshape(stored["values"], size)
+        covariance = np.reshape(stored["covariance"], (size, size))
         return cls(tuple(stored["names"]), values, covariance, stored.get("dof"))
 
 

@@ -124,9 +124,7 @@ class Evaluation(Reportable):
 
     @property
     def floor(self) -> Array:
-        """The laboratory's CMC for each value. One stated for the reading's quantity is carried over by
-        the slope.
-        """
+        """The laboratory's CMC for each value. One stated for the readings is carried over by the slope."""
         function, least = self.function, np.zeros(len(self.values))
         found, readings = (function.x, self.y) if self.kind == "inverse" else (function.y, self.x)
         for floor in function.floors:
@@ -145,11 +143,9 @@ class Evaluation(Reportable):
 
     def repeated(self, function: CalibrationFunction) -> Evaluation:
         """The same readings through another function."""
-        return (
-            function.inverse(self.y, self.u_y)
-            if self.kind == "inverse"
-            else function.direct(self.x, self.u_x)
-        )
+        if self.kind == "inverse":
+            return function.inverse(self.y, self.u_y)
+        return function.direct(self.x, self.u_x)
 
     def warnings(self) -> tuple[Text, ...]:
         outside = self.x[self.extrapolated]

@@ -19,8 +19,8 @@ from calsheet.methods.report import Expanded, Item, Reportable, Section
 from calsheet.tables import Quantity, Table
 
 REJECTED = Text(
-    "The model was rejected by its test, so it must not be used and no values are evaluated. Check the data "
-    "and their stated accuracy, or choose another function."
+    "The model was rejected by its test, so it must not be used and no values are evaluated. "
+    "Check the data and their stated accuracy, or choose another function."
 )
 
 

@@ -35,3 +35,9 @@ def read_variable(job: Job, symbol: str, column: Column) -> Variable:
             )
         )
     return Variable(symbol, column.unit or stated, job.settings[name] or job.settings[header])
+
+
+def not_negative(cell: Cell) -> float:
+    if (number := cell.number()) < 0:
+        raise cell.error(Text("this cannot be negative"))
+    return number

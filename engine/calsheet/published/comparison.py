@@ -11,6 +11,7 @@ from typing import Any, Literal
 from calsheet.language import Content, Symbol, Text
 from calsheet.methods.estimates import Json
 from calsheet.published.examples import split_rows
+from calsheet.writing.step_grids import over_power
 
 Status = Literal["agrees", "known", "unreproducible", "fails"]
 
@@ -44,18 +45,15 @@ def compare(printed: Mapping[str, Any], result: Json) -> Comparison:
     """Compare one ``[[printed]]`` section of an example with a result."""
     entries = tuple(_compared(*entry) for entry in _entries(printed, result) if entry[2])
     reason = Text(printed["reason"]) if "reason" in printed else None
-    if reason is None and any(
-        entry.allowance or entry.status in ("known", "unreproducible") for entry in entries
-    ):
+    excused = any(entry.allowance or entry.status in ("known", "unreproducible") for entry in entries)
+    if excused and reason is None:
         raise ValueError(f"a difference or an allowance needs its reason: {printed}")
-    where = (
-        Text("Table {number}", number=printed["table"])
-        if "table" in printed
-        else Text("Clause {number}", number=printed["clause"])
-    )
-    source = (
-        Text("{place}: {text}", place=where, text=Text(printed["title"])) if "title" in printed else where
-    )
+    if "table" in printed:
+        source = Text("Table {number}", number=printed["table"])
+    else:
+        source = Text("Clause {number}", number=printed["clause"])
+    if "title" in printed:
+        source = Text("{place}: {text}", place=source, text=Text(printed["title"]))
     return Comparison(source, entries, reason)
 
 
@@ -82,30 +80,21 @@ def _step_entries(
     iteration = f",iteration={printed['iteration']}" if "iteration" in printed else ""
     table = look_up(result, f"tables[key={printed['steps']}{iteration}]") or {}
     if "matrix" in printed:
+        path = f"matrices[symbol={printed['matrix']}].values"
         for i, row in enumerate(rows):
             for j, text in enumerate(row):
-                yield (
-                    i + 1,
-                    j + 1,
-                    text,
-                    look_up(table, f"matrices[symbol={printed['matrix']}].values.{i}.{j}"),
-                )
+                yield i + 1, j + 1, text, look_up(table, f"{path}.{i}.{j}")
         return
     for position, j in enumerate(printed.get("columns") or range(len(rows[0]))):
-        symbol, scale = (
-            look_up(table, f"columns.{j}.symbol") or "",
-            printed.get("powers", [0] * len(rows[0]))[position],
-        )
+        symbol = look_up(table, f"columns.{j}.symbol") or ""
+        scale = printed["powers"][position] if "powers" in printed else 0
         for side, key, label in (("above", "head", Text("head")), ("below", "foot", Text("foot"))):
             for row in split_rows(printed.get(key, "")):
                 found = (cell["value"] for cell in table.get("cells", ()) if cell.get(side) == symbol)
                 yield label, symbol, row[position], next(found, None)
         for i, row in enumerate(rows):
             value = look_up(table, f"columns.{j}.values.{i}")
-            heading = Text(
-                "{quantity} / {unit}", quantity=symbol, unit=Symbol(f"10^{{{scale}}}".replace("-", "−"))
-            )
-            yield i + 1, heading if scale else symbol, row[position], value and value / 10.0**scale
+            yield i + 1, over_power(symbol, scale), row[position], value and value / 10.0**scale
 
 
 def look_up(document: Any, path: str) -> Any:

@@ -149,11 +149,9 @@ def _in_printed_layout(comparison: Comparison, notes: tuple[Text, ...]) -> Grid:
 
 
 def _printed(entry: Compared) -> Content:
-    return (
-        Text("{value} ± {allowance}", value=entry.printed, allowance=entry.allowance)
-        if entry.allowance
-        else entry.printed
-    )
+    if entry.allowance:
+        return Text("{value} ± {allowance}", value=entry.printed, allowance=entry.allowance)
+    return entry.printed
 
 
 def _computed(entry: Compared) -> Content:

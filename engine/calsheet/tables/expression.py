@@ -106,8 +106,9 @@ class Constant(Expression):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Step(Expression, PickledByName):
-    """A quantity with a place in a table. Without a formula it is given; without a symbol it shows its
-    formula.
+    """A quantity with a place in a table.
+
+    Without a formula it is given. Without a symbol it is shown by its formula.
     """
 
     symbol: str

@@ -6,8 +6,13 @@ from calsheet.tables import chi_squared
 from calsheet.tables.expression import Function
 
 sqrt = Function(np.sqrt, r"\sqrt{#0}", "SQRT(#0)")
+ln = Function(np.log, "ln(#0)", "LN(#0)")
+exp = Function(np.exp, "exp(#0)", "EXP(#0)")
 absolute = Function(np.abs, "|#0|", "ABS(#0)")
 larger = Function(np.maximum, "max(#0, #1)", "MAX(#0,#1)")
+smaller = Function(np.minimum, "min(#0, #1)", "MIN(#0,#1)")
+# 1 in each row of a column.
+one = Function(np.ones_like, "1", "(1+0*(#0))")
 at_most = Function(np.less_equal, "#0 ≤ #1", "((#0)<=(#1))")
 chi2_quantile = Function(chi_squared.quantile, "χ²(#0; #1)", "CHIINV(1-(#0),#1)")
 

@@ -125,7 +125,7 @@ class Formulas:
         node = step.formula if self._homes[definition] is area and step.formula else step
         writer = _Writer(self, area)
         if isinstance(node, Entrywise):
-            entries = ((node.entry(step, *index)) for index in np.ndindex(area.shape))
+            entries = (node.entry(step, *index) for index in np.ndindex(area.shape))
             texts = [writer.entry(entry, working, ()).text for entry in entries]
         else:
             texts = writer.entries(node, working)
@@ -319,9 +319,8 @@ def _filled(template: str, arguments: list[_Piece]) -> _Piece:
     template, binding = _prepared(template)
 
     def argument(match: re.Match[str]) -> str:
-        fenced = template[: match.start()].endswith(("(", ",")) and template.startswith(
-            (")", ","), match.end()
-        )
+        before, after = template[: match.start()], template[match.end() :]
+        fenced = before.endswith(("(", ",")) and after.startswith((")", ","))
         return arguments[int(match[1])].within(_Binding.LOOSE if fenced else _Binding.ATOM)
 
     return _Piece(re.sub(r"#(\d+)", argument, template), binding)

@@ -34,11 +34,9 @@ def symbol_of(step: Step) -> Symbol:
 
 def formula_of(step: Step) -> Symbol:
     """The right-hand side of a step that has both a symbol and a formula; otherwise empty."""
-    return Symbol(
-        _typeset(step.formula)[0]
-        if step.symbol and step.formula and not isinstance(step.formula, Constant)
-        else ""
-    )
+    if step.symbol and step.formula and not isinstance(step.formula, Constant):
+        return Symbol(_typeset(step.formula)[0])
+    return Symbol("")
 
 
 def _typeset(node: Expression) -> tuple[str, _Binding]:

@@ -39,11 +39,9 @@ def trimmed(value: float, digits: int) -> Content:
     if mark := not_finite(value):
         return mark
     number = significant(value, digits).normalize(_EXACT)
-    return (
-        number.quantize(Decimal(1), context=_EXACT)
-        if _place(number) > 0 and number.adjusted() < 9
-        else number
-    )
+    if _place(number) > 0 and number.adjusted() < 9:
+        return number.quantize(Decimal(1), context=_EXACT)
+    return number
 
 
 def as_typed(values: Iterable[float]) -> list[Content]:

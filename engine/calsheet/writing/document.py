@@ -49,9 +49,7 @@ class Grid:
         return widths
 
     def panels(self, widths: Sequence[float], room: float) -> list[Grid]:
-        """The grid cut between columns into the fewest pieces that fit, as nearly alike in width as
-        they can be.
-        """
+        """The grid cut between columns into the fewest pieces that fit, of nearly equal widths."""
 
         def cut(limit: float) -> list[list[int]]:
             runs = [list[int]()]
@@ -63,9 +61,8 @@ class Grid:
 
         if (fewest := len(cut(room))) == 1:
             return [self]
-        runs = next(
-            each for each in (cut(room * (tenths / 10)) for tenths in range(5, 11)) if len(each) == fewest
-        )
+        narrowest_first = (cut(room * (tenths / 10)) for tenths in range(5, 11))
+        runs = next(each for each in narrowest_first if len(each) == fewest)
         return [
             replace(
                 self._only([*range(self.stub), *run]),
@@ -93,8 +90,8 @@ def shown_rows(count: int, most: int) -> tuple[list[int], tuple[Text, ...]]:
     if count <= most:
         return list(range(count)), ()
     note = Text(
-        "Only the first and last of {count} rows are shown. All of them are in the workbook that "
-        "“calsheet mirror” writes, and in the result's JSON.",
+        "Only the first and last of {count} rows are shown. "
+        "All of them are in the workbook that “calsheet mirror” writes, and in the result's JSON.",
         count=count,
     )
     return [*range(15), -1, *range(count - 5, count)], (note,)

@@ -18,6 +18,8 @@ from calsheet.writing.markup import Typesetter, for_print
 if TYPE_CHECKING:
     from jinja2 import Environment
 
+_PAGINATION = Text("Page {page} of {pages}")
+
 
 @cache
 def shipped(name: str) -> str:
@@ -63,9 +65,6 @@ class Page:
                 end=marked(self.end),
             )
         )
-
-
-_PAGINATION = Text("Page {page} of {pages}")
 
 
 def report_page(

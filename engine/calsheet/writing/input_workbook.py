@@ -12,6 +12,7 @@ from calsheet.language import Content
 
 Entry: TypeAlias = str | float | date | None
 INK, HEAD, INPUT, RULE = "#1F3A5F", "#DDE6F0", "#FFFBE6", "#C5CBD3"
+_WIDTHS = {"pairs": (26, 44, 70), "guide": (18, 100)}
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,11 @@ def input_workbook(title: str, sheets: Sequence[InputSheet]) -> bytes:
     stream = io.BytesIO()
     with new_workbook(stream, title) as workbook:
         for sheet in sheets:
-            write_input_sheet(workbook, sheet)
+            _write_sheet(workbook, sheet)
     return stream.getvalue()
 
 
-def write_input_sheet(workbook: Any, sheet: InputSheet) -> None:
+def _write_sheet(workbook: Any, sheet: InputSheet) -> None:
     page = workbook.add_worksheet(sheet.name)
     page.set_paper(9)
     page.fit_to_pages(1, 0)
@@ -68,16 +69,12 @@ def write_input_sheet(workbook: Any, sheet: InputSheet) -> None:
         page.data_validation(*cells, {"validate": "list", "source": list(choices), "show_error": False})
 
 
-_WIDTHS = {"pairs": (26, 44, 70), "guide": (18, 100)}
-
-
 def _arrange(page: Any, sheet: InputSheet) -> None:
     count = max(map(len, sheet.rows))
     longest = [max(len(str(row[at] or "")) for row in sheet.rows if at < len(row)) for at in range(count)]
     least = 8 if sheet.kind == "matrix" else 12
-    for at, width in enumerate(
-        _WIDTHS.get(sheet.kind) or [min(max(least, size + 3), 90) for size in longest]
-    ):
+    widths = _WIDTHS.get(sheet.kind) or [min(max(least, size + 3), 90) for size in longest]
+    for at, width in enumerate(widths):
         page.set_column(at, at, width)
     if sheet.kind in ("table", "pairs"):
         page.freeze_panes(1, 0)

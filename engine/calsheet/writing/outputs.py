@@ -10,6 +10,9 @@ from calsheet.errors import OutputError, Place
 from calsheet.language import Text
 
 _UNFINISHED = ".part"
+_IN_USE = Text(
+    "the file is open in another program, such as Excel, or is write-protected; close it and try again"
+)
 
 
 def check_free(targets: Iterable[Path], *, force: bool, inputs: Iterable[Path] = ()) -> None:
@@ -29,16 +32,11 @@ def check_free(targets: Iterable[Path], *, force: bool, inputs: Iterable[Path] =
             raise OutputError(
                 Text("the file exists; use “--force” to replace it, or choose another place"), place
             )
-        if is_open_elsewhere(target):
+        if _is_open_elsewhere(target):
             raise OutputError(_IN_USE, place)
 
 
-_IN_USE = Text(
-    "the file is open in another program, such as Excel, or is write-protected; close it and try again"
-)
-
-
-def is_open_elsewhere(target: Path) -> bool:
+def _is_open_elsewhere(target: Path) -> bool:
     """Windows refuses to open for writing what Excel or a PDF viewer holds."""
     try:
         target.open("r+b").close()

@@ -38,9 +38,7 @@ class Attachment:
 
 @dataclass(frozen=True)
 class Dossier:
-    """``properties`` are shown by a viewer; ``dated`` stands in for the clock, which would change the
-    bytes.
-    """
+    """A viewer shows the ``properties``. ``dated`` replaces the clock, which would change the bytes."""
 
     attachments: tuple[Attachment, ...]
     properties: Mapping[str, str]

@@ -46,9 +46,8 @@ def evaluations_json(evaluations: Sequence[Evaluation]) -> Json:
         return {"evaluations": records}
     shared = np.vstack([evaluation.shared for evaluation in evaluations])
     covariance = shared @ shared.T
-    np.fill_diagonal(
-        covariance, np.concatenate([evaluation.uncertainties for evaluation in evaluations]) ** 2
-    )
+    u = np.concatenate([evaluation.uncertainties for evaluation in evaluations])
+    np.fill_diagonal(covariance, u**2)
     return {"evaluations": records, "evaluation_covariance": covariance.tolist()}
 
 
@@ -69,15 +68,12 @@ def json_text(document: Json, *, ascii_only: bool = False) -> str:
 def _tables(tables: Sequence[Table], language: Language) -> list[Json]:
     crowded = sum(table.rows * len(table.layout.columns) for table in tables) > _MOST_NUMBERS
     last = {table.layout.key: table for table in tables}
+
+    def superseded(table: Table) -> bool:
+        return bool(table.iteration) and last[table.layout.key] is not table
+
     with np.errstate(all="ignore"):
-        return [
-            _table(
-                table,
-                language,
-                abridged=crowded and bool(table.iteration) and last[table.layout.key] is not table,
-            )
-            for table in tables
-        ]
+        return [_table(table, language, abridged=crowded and superseded(table)) for table in tables]
 
 
 def _table(table: Table, language: Language, *, abridged: bool) -> Json:

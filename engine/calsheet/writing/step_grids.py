@@ -29,9 +29,8 @@ def step_blocks(tables: Sequence[Table]) -> tuple[Block, ...]:
     blocks: list[Block] = []
     for table in tables:
         with np.errstate(all="ignore"):
-            blocks += _blocks(
-                table, _MOST_ROWS if table.layout.block else most, explain=table.layout not in seen
-            )
+            limit = _MOST_ROWS if table.layout.block else most
+            blocks += _blocks(table, limit, explain=table.layout not in seen)
         seen.add(table.layout)
     return tuple(blocks)
 
@@ -107,7 +106,7 @@ def _columns(table: Table, caption: Content, notes: tuple[Text, ...], most: int,
         values = np.broadcast_to(table.working.array(step), table.rows)[kept]
         cells, power = _formatted(values, typed=step.formula is None, unlike=bool(table.labels))
         heading = with_unit(symbol_of(step), table.units.get(step, ""))
-        headings.append(_over_power(heading, power))
+        headings.append(over_power(heading, power))
         columns.append(dict(zip(kept, cells, strict=True)))
 
     def framing(steps: Mapping[Step, Step]) -> list[Content]:
@@ -144,7 +143,8 @@ def _framing(table: Table, step: Step) -> Content:
     return Text("{name}\n{value}", name=name, value=trimmed(value, _COLUMN_DIGITS + 1))
 
 
-def _over_power(heading: Content, power: int) -> Content:
+def over_power(heading: Content, power: int) -> Content:
+    """The heading of a column from which a power of ten has been taken out."""
     if not power:
         return heading
     return Text("{quantity} / {unit}", quantity=heading, unit=Symbol(f"10^{{{power}}}".replace("-", "−")))
@@ -181,8 +181,8 @@ def _matrix(table: Table, step: Step, caption: Content, notes: tuple[Text, ...])
     if max(matrix.shape) > _LARGEST_MATRIX:
         notes += (
             Text(
-                "Only a corner of the {rows} × {columns} matrix is shown. All of it is in the workbook that "
-                "“calsheet mirror” writes, and in the result's JSON.",
+                "Only a corner of the {rows} × {columns} matrix is shown. "
+                "All of it is in the workbook that “calsheet mirror” writes, and in the result's JSON.",
                 rows=matrix.shape[0],
                 columns=matrix.shape[1],
             ),

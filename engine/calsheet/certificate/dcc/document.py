@@ -64,8 +64,8 @@ def dcc(certificate: Certificate) -> Dcc:
 def _gaps(scribe: Scribe, details: Details) -> Iterator[Text]:
     for unit in scribe.foreign_units:
         yield Text(
-            "The unit “{unit}” cannot be put into D-SI with certainty. In the DCC it stands as typed, "
-            "after a “|”, and programs will not understand it.",
+            "The unit “{unit}” cannot be put into D-SI with certainty. "
+            "In the DCC it stands as typed, after a “|”, and programs will not understand it.",
             unit=unit,
         )
     if scribe.without_unit:
@@ -96,15 +96,14 @@ def _core(scribe: Scribe, details: Details) -> Element:
         return element(tag, str(details[detail])) if details[detail] else None
 
     calibrated = str(details[fields.CALIBRATED] or _NO_DATE)
+    order = _identified(scribe, "customer", details, fields.ORDER, "basic_orderNo")
     return element(
         "coreData",
         element("countryCodeISO3166_1", _country(details)),
         element("usedLangCodeISO639_1", scribe.language.code),
         element("mandatoryLangCodeISO639_1", scribe.language.code),
         element("uniqueIdentifier", scribe.string(details[fields.NUMBER])),
-        _identified(scribe, "customer", details, fields.ORDER, "basic_orderNo")
-        if details[fields.ORDER]
-        else None,
+        order if details[fields.ORDER] else None,
         dated("receiptDate", fields.RECEIVED),
         element("beginPerformanceDate", calibrated),
         element("endPerformanceDate", calibrated),
@@ -169,7 +168,7 @@ def _statements(scribe: Scribe, certificate: Certificate, gaps: tuple[Text, ...]
         valid = element("valid", "false") if void else None
         return element("statement", scribe.text("name", name), scribe.text("declaration", *said), valid)
 
-    details, result, source = certificate.details, certificate.result, certificate.source
+    details, result = certificate.details, certificate.result
     if certificate.draft:
         missing = Text("This is a draft. Still missing: {names}.", names=details.missing)
         yield statement(Text("DRAFT"), missing, void=True)
@@ -193,16 +192,7 @@ def _statements(scribe: Scribe, certificate: Certificate, gaps: tuple[Text, ...]
         yield statement(Text("Notes on the results"), *result.warnings, *gaps)
     for unit in scribe.foreign_units:
         yield element("statement", element("nonSIUnit", unit))
-    origin = Text(
-        "Computed by calsheet {version} from the file “{name}”, whose SHA-256 is {digest}.",
-        version=__version__,
-        name=source.name,
-        digest=source.sha256,
-    )
-    seed = (
-        [] if result.seed is None else [Text("The seed of the random numbers was {seed}.", seed=result.seed)]
-    )
-    yield statement(Text("The source workbook"), origin, *seed)
+    yield statement(Text("The source workbook"), *certificate.provenance())
 
 
 def _measurements(scribe: Scribe, certificate: Certificate) -> Iterator[Element]:

@@ -63,15 +63,15 @@ def compared(stored: Json, fresh: Json, translated: Json, *, later: bool) -> Ans
         return Answer.no(*map(_told, differences))
     unchecked = [
         Text(
-            "Whether the printed pages and the DCC's tables of values show the embedded result: compare them "
-            "yourself."
+            "Whether the printed pages and the DCC's tables of values show the embedded result: "
+            "compare them yourself."
         )
     ]
     if walk.resampled:
         unchecked.append(
             Text(
-                "The details of the Monte Carlo run: its main figures agree only within the error of "
-                "sampling."
+                "The details of the Monte Carlo run: "
+                "its main figures agree only within the error of sampling."
             )
         )
     if walk.unknown:
@@ -161,9 +161,8 @@ class _Walk:
 
 
 def _allowance(key: str, record: Json, of_uncertainty: float, of_size: float) -> Any:
-    if key in ("values", "uncertainties", "covariance", "symmetric") and {"values", "uncertainties"} <= {
-        *record
-    }:
+    holds_estimates = "values" in record and "uncertainties" in record
+    if holds_estimates and key in ("values", "uncertainties", "covariance", "symmetric"):
         u, noise = np.array(record["uncertainties"]), _ROUNDING * _largest(record["values"])
         # The uncertainties of an exact fit are themselves errors of rounding.
         each = of_uncertainty * u if (u > noise).any() else np.full(len(u), noise)

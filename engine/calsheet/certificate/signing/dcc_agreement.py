@@ -30,8 +30,8 @@ def dcc_difference(dcc: bytes, result: Json) -> Text | None:
     for run in stated:
         if run not in known:
             return Text(
-                "The embedded DCC differs from the result, which does not have these numbers in this order: "
-                "{numbers}.",
+                "The embedded DCC differs from the result, "
+                "which does not have these numbers in this order: {numbers}.",
                 numbers=[*map(repr, run[:6])],
             )
     return None

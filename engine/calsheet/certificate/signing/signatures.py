@@ -135,14 +135,17 @@ def _changes(
     only_itself = start == 0 and pdf.content[gap:rest].lower() == b"<%s>" % own.ljust(rest - gap - 2, b"0")
     if not (status.intact and status.valid and only_itself):
         yield Text("The signature of “{name}” does not match the file: one of them was changed.", name=name)
-    elif (
-        rest + length != len(pdf.content)
-        if last
-        else not status.docmdp_ok or status.modification_level is ModificationLevel.OTHER
-    ):
+    elif _followed_by_more(pdf, status, rest + length, last=last):
         yield Text("Something other than a signature was added after “{name}” signed.", name=name)
     if stamp and not (stamp.intact and stamp.valid):
         yield Text("The time stamp on the signature of “{name}” is not genuine.", name=name)
+
+
+def _followed_by_more(pdf: ReceivedPdf, status: PdfSignatureStatus, end: int, *, last: bool) -> bool:
+    """Only signatures may follow a signature, and nothing may follow the last."""
+    if last:
+        return end != len(pdf.content)
+    return not status.docmdp_ok or status.modification_level is ModificationLevel.OTHER
 
 
 def _trust(signature: EmbeddedPdfSignature, status: PdfSignatureStatus, roots: Roots) -> Answer:
@@ -173,8 +176,9 @@ def _trust(signature: EmbeddedPdfSignature, status: PdfSignatureStatus, roots: R
         return Answer(True)
     if not proven and held_at(_claimed_time(status)):
         doubt = Text(
-            "Whether “{name}” signed while the key was valid. It was valid at the time that the signature "
-            "states, but is not now, and no trusted time stamp proves that time.",
+            "Whether “{name}” signed while the key was valid. "
+            "It was valid at the time that the signature states, but is not now, "
+            "and no trusted time stamp proves that time.",
             name=name,
         )
         return Answer(None, unchecked=(doubt,))
@@ -182,8 +186,8 @@ def _trust(signature: EmbeddedPdfSignature, status: PdfSignatureStatus, roots: R
         return Answer.no(Text("The key of “{name}” was not valid at the time of signing.", name=name))
     return Answer.no(
         Text(
-            "“{name}” is not trusted: no valid chain leads from its issuer, “{issuer}”, to a certificate "
-            "given with “--trust”.",
+            "“{name}” is not trusted: "
+            "no valid chain leads from its issuer, “{issuer}”, to a certificate given with “--trust”.",
             name=name,
             issuer=name_of(certificate.issuer),
         )

@@ -110,8 +110,8 @@ def _responses(
         return y.numbers(), None
     warnings.append(
         Text(
-            "The standard deviation of each mean of repeated readings enters $u(y)$, in quadrature with any "
-            "stated $u(y)$. It is taken as known, though it rests on as few as {count} readings.",
+            "The standard deviation of each mean of repeated readings enters $u(y)$, in quadrature "
+            "with any stated $u(y)$. It is taken as known, though it rests on as few as {count} readings.",
             count=int(n.min()),
         )
     )
@@ -147,8 +147,8 @@ def standard_uncertainties(
     elif expanded:
         raise column.head.error(
             Text(
-                "a capital U means an expanded uncertainty: add a column “k”, "
-                "or write “{name}” if these are standard uncertainties",
+                "a capital U means an expanded uncertainty: "
+                "add a column “k”, or write “{name}” if these are standard uncertainties",
                 name=term.name,
             )
         )
@@ -196,9 +196,7 @@ class _Rows:
 
 
 def with_evaluations(result: AnyResult, job: Job) -> AnyResult:
-    """The result with the job's Evaluate block worked, unless its model was rejected (ISO/TS 28037,
-    5.6.4).
-    """
+    """The result with the job's Evaluate block worked, unless it was rejected (ISO/TS 28037, 5.6.4)."""
     own = [term for term in (job.x, job.y) if term not in (X, Y)]
     if result.rejected or not (tables := job.tables(EVALUATE, X_READ, Y_READ, *own)):
         return result

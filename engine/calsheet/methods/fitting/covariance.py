@@ -10,6 +10,11 @@ from calsheet.methods.estimates import correlation_of
 # On the scale of correlations: what rounding may leave in a matrix that is symmetric or singular by design.
 _ROUNDING = 1e-10
 
+NO_FREEDOM = Text(
+    "the covariances leave some points no freedom to depart from the function; "
+    "give each point some uncertainty of its own, such as its repeatability"
+)
+
 
 def checked_covariance(matrix: Array, size: int, argument: str) -> Array:
     """The matrix made exactly symmetric, if it is of the right size, symmetric and positive semi-definite."""
@@ -35,10 +40,8 @@ def checked_covariance(matrix: Array, size: int, argument: str) -> Array:
         message = Text("the matrix is not positive semi-definite: this entry means a correlation beyond ±1")
         raise ArgumentError(message, argument, (i, j))
     matrix = (matrix + matrix.T) / 2
-    if (
-        not is_definite(matrix)
-        and (least := np.linalg.eigvalsh(correlation_of(matrix))[0]) < -_ROUNDING * size
-    ):
+    least = 0.0 if is_definite(matrix) else np.linalg.eigvalsh(correlation_of(matrix))[0]
+    if least < -_ROUNDING * size:
         message = Text(
             "the matrix is not positive semi-definite (its correlations have the eigenvalue {least:.2g}); "
             "check the entries, and give more digits if they are rounded",

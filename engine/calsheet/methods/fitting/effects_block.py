@@ -26,14 +26,10 @@ SCALE = Term("scale", "шкала", "масштаб")
 POINTS = Term("points", "точки")
 GROUP = Term("group", "группа")
 
-RANDOM, SYSTEMATIC = (
-    Term("random", "случайное", "случайный"),
-    Term("systematic", "систематическое", "систематический"),
-)
-ABSOLUTE, RELATIVE = (
-    Term("absolute", "абсолютное", "абсолютный"),
-    Term("relative", "относительное", "относительный"),
-)
+RANDOM = Term("random", "случайное", "случайный")
+SYSTEMATIC = Term("systematic", "систематическое", "систематический")
+ABSOLUTE = Term("absolute", "абсолютное", "абсолютный")
+RELATIVE = Term("relative", "относительное", "относительный")
 EACH = Term("each", "каждая", "every")
 
 
@@ -55,11 +51,15 @@ def read_effects(job: Job) -> list[Effect]:
             u,
             systematic=one_of(kinds.cell(row), (RANDOM, SYSTEMATIC)) == SYSTEMATIC.name,
             relative=relative,
-            sensitivity=_listed(points, len(job.data))
-            * (np.nan_to_num(own.optional_numbers()) if own else 1.0),
+            sensitivity=_listed(points, len(job.data)) * _sensitivities(own),
         )
         effects += _by_group(effect, group, job.data)
     return effects
+
+
+def _sensitivities(column: Column | None) -> Array | float:
+    """From the column of the data that bears an effect's name, where an empty cell is zero."""
+    return np.nan_to_num(column.optional_numbers()) if column else 1.0
 
 
 def _size(sizes: Column, row: int, relative: bool | None, units: list[str]) -> tuple[float, bool]:

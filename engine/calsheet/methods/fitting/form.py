@@ -16,8 +16,8 @@ SCALE = choice(
     [Term("known", "известен"), Term("unknown", "неизвестен")],
     "known",
     Text(
-        "“unknown” if the uncertainties are known only up to a common factor, to be estimated from the "
-        "scatter."
+        "“unknown” if the uncertainties are known only up to a common factor, "
+        "to be estimated from the scatter."
     ),
 )
 MAX_ITERATIONS = Setting(
@@ -52,24 +52,24 @@ def fit_guide() -> tuple[tuple[Term, Text], ...]:
             DATA,
             Text(
                 "One point in each row: the stimulus x, the response y and their standard uncertainties. "
-                "Replace the made-up rows. Leave a column empty if it does not apply. A unit goes in the "
-                "header, as in “x, kPa”."
+                "Replace the made-up rows. Leave a column empty if it does not apply. "
+                "A unit goes in the header, as in “x, kPa”."
             ),
         ),
         (EVALUATE, Text("Optional. A row with y and u(y) gives x; a row with x and u(x) gives y.")),
         (
             EFFECTS,
             Text(
-                "Optional. One source of uncertainty in each row, added to those under Data. It acts on x, "
-                "y, x+y or x-y; its kind is random or systematic; its scale is absolute or relative; points "
-                "such as “1-3; 5” limit where it acts."
+                "Optional. One source of uncertainty in each row, added to those under Data. "
+                "It acts on x, y, x+y or x-y; its kind is random or systematic; "
+                "its scale is absolute or relative; points such as “1-3; 5” limit where it acts."
             ),
         ),
         (
             MATRICES["U_y"],
             Text(
-                "Optional. For a covariance matrix of your own add a sheet named U_y, U_x or U (x first, "
-                "then y), and fill in the whole matrix or one triangle."
+                "Optional. For a covariance matrix of your own add a sheet named U_y, U_x or U "
+                "(x first, then y), and fill in the whole matrix or one triangle."
             ),
         ),
     )

@@ -32,9 +32,9 @@ class Convergence:
         if len(self.sizes) >= self.limit:
             raise ConvergenceError(
                 Text(
-                    "the iteration has not converged after {count} steps (the last correction was "
-                    "{size:.2g} standard uncertainties), so there is no result; check the data, or set "
-                    "“start” or “max iterations”",
+                    "the iteration has not converged after {count} steps "
+                    "(the last correction was {size:.2g} standard uncertainties), so there is no result; "
+                    "check the data, or set “start” or “max iterations”",
                     count=len(self.sizes),
                     size=size,
                 )

@@ -6,14 +6,12 @@ import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
-from calsheet.language import Text
+from calsheet.methods.fitting.covariance import NO_FREEDOM
 
 
 @dataclass(frozen=True, eq=False)
 class OrthogonalStep:
-    """The correction, the whitened residuals, and the corners of R and T that hold the parameters'
-    covariance.
-    """
+    """The correction, the whitened residuals, and the parameters' corners of R and T."""
 
     delta_t: Array
     e_2: Array
@@ -33,12 +31,7 @@ def orthogonal_step(f: Array, J: Array, B: Array, parameters: int) -> Orthogonal
     f_tilde = Q.T @ f  # step 5
     T_12, T_22 = T[:n, n:], T[n:, n:]
     if rows > n and np.abs(np.diag(T_22)).min() <= 1e-12 * np.abs(B).max():
-        raise ArgumentError(
-            Text(
-                "the covariances leave some points no freedom to depart from the function; "
-                "give each point some uncertainty of its own, such as its repeatability"
-            )
-        )
+        raise ArgumentError(NO_FREEDOM)
     e_2 = solve_triangular(T_22, f_tilde[n:])  # step 6
     delta_t = solve_triangular(R[:n], T_12 @ e_2 - f_tilde[:n])  # step 7
     corner = slice(n - parameters, n)

@@ -18,9 +18,8 @@ _UNREADABLE = Text(
 
 def read_powers(cell: Cell) -> tuple[float, ...]:
     """The coefficients, powers rising, of “4 + 0.016*x” or of the list “4; 0.016”."""
-    text = (
-        re.sub(r"\s", "", cell.text().casefold().translate(_SPELLINGS)).replace("**", "^").removeprefix("y=")
-    )
+    text = re.sub(r"\s", "", cell.text().casefold().translate(_SPELLINGS))
+    text = text.replace("**", "^").removeprefix("y=")
     if "x" not in text:
         return numbers(cell)
     found, position = dict[int, float](), 0

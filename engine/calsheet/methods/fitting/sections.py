@@ -73,9 +73,8 @@ def tabulated_at(x: Array, y: Array) -> tuple[Array, Array | None]:
 def _round_numbers(low: float, high: float) -> Array:
     """The two ends, and 10 to 25 round numbers between them."""
     place = int(np.floor(np.log10((high - low) / 10)))
-    step = (
-        max(size for size in (1, 2, 5) if size * 10.0**place <= (high - low) / 10 * (1 + 1e-9)) * 10.0**place
-    )
+    widest = (high - low) / 10 * (1 + 1e-9)
+    step = max(size for size in (1, 2, 5) if size * 10.0**place <= widest) * 10.0**place
     inner = np.round(np.arange(np.ceil(low / step), np.floor(high / step) + 1) * step, -place)
     return np.unique(np.clip([low, *inner, high], low, high))
 
@@ -83,25 +82,20 @@ def _round_numbers(low: float, high: float) -> Array:
 def effects_listing(effects: tuple[Effect, ...]) -> Listing:
     kinds = {True: Text("systematic"), False: Text("random")}
     scales = {True: Text("relative"), False: Text("absolute")}
-    reached = [np.count_nonzero(effect.sensitivity) for effect in effects]
+    targets = [Symbol(effect.on.replace("-", " − ").replace("+", " + ")) for effect in effects]
+    reached: list[Content] = [
+        Text("all") if np.all(effect.sensitivity) else int(np.count_nonzero(effect.sensitivity))
+        for effect in effects
+    ]
     return Listing(
         Text("Effects from which the covariances were built (ISO/TS 28037, Annex D)"),
         (
             Field(Text("Effect"), [effect.name for effect in effects]),
-            Field(
-                Text("Acts on"),
-                [Symbol(effect.on.replace("-", " − ").replace("+", " + ")) for effect in effects],
-            ),
+            Field(Text("Acts on"), targets),
             Field(Text("Kind"), [kinds[effect.systematic] for effect in effects]),
             Field(Text("Scale"), [scales[effect.relative] for effect in effects]),
             Field(Symbol("u"), np.array([effect.u for effect in effects])),
-            Field(
-                Text("Points reached"),
-                [
-                    Text("all") if np.all(effect.sensitivity) else int(count)
-                    for effect, count in zip(effects, reached, strict=True)
-                ],
-            ),
+            Field(Text("Points reached"), reached),
         ),
     )
 

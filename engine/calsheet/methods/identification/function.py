@@ -20,13 +20,12 @@ from calsheet.methods.report import Field, Listing, Section, with_unit
 _GRID = 2001
 # How far beyond the data, as a fraction of their range, a reading may lead.
 _REACH = 0.1
+_NOT_ONE = Text("in and near the calibrated range the model gives this y at no x, or at more than one")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BoundedValues(Evaluation):
-    """The true value lies between ``lower`` and ``upper`` from the one found, with the function's
-    probability.
-    """
+    """The true value less the one found lies from ``lower`` to ``upper``, at the coverage probability."""
 
     lower: Array
     upper: Array
@@ -39,21 +38,11 @@ class BoundedValues(Evaluation):
     def report(self) -> tuple[Section, ...]:
         function = self.function
         if self.kind == "inverse":
-            title, known, readings, u, found = (
-                Text("Inverse evaluation"),
-                function.y,
-                self.y,
-                self.u_y,
-                function.x,
-            )
+            title, readings, u = Text("Inverse evaluation"), self.y, self.u_y
+            known, found = function.y, function.x
         else:
-            title, known, readings, u, found = (
-                Text("Direct evaluation"),
-                function.x,
-                self.x,
-                self.u_x,
-                function.y,
-            )
+            title, readings, u = Text("Direct evaluation"), self.x, self.u_x
+            known, found = function.x, function.y
         fields = (
             Field(known.heading(), readings),
             *([Field(known.heading("u(#)"), u)] if u.any() else []),
@@ -73,8 +62,8 @@ class BoundedValues(Evaluation):
 
 def meaning_of_bounds(probability: float) -> Text:
     return Text(
-        "The true value less the one given lies between $E_min$ and $E_max$ with the probability "
-        "{probability}.",
+        "The true value less the one given lies between $E_min$ and $E_max$ "
+        "with the probability {probability}.",
         probability=probability,
     )
 
@@ -163,6 +152,3 @@ class ModelFunction(CalibrationFunction):
         )
         function.direct(function.range)  # a damaged file fails here
         return function
-
-
-_NOT_ONE = Text("in and near the calibrated range the model gives this y at no x, or at more than one")

@@ -64,12 +64,8 @@ class Break:
 
 def boundary_effort(search: Search, protocol: Protocol) -> float:
     passes = 1 + max(0.0, np.log(len(protocol) / _POSITIONS) / np.log(_POSITIONS / 2))
-    return float(
-        len(protocol.factors)
-        * min(len(protocol), passes * _POSITIONS)
-        * 2
-        * search.effort(len(protocol) // 2)
-    )
+    positions = len(protocol.factors) * min(len(protocol), passes * _POSITIONS)
+    return float(positions * 2 * search.effort(len(protocol) // 2))
 
 
 def best_break(search: Search, protocol: Protocol) -> Break | None:
@@ -113,17 +109,15 @@ class Clustering:
 
 
 def clusterings(search: Search, protocol: Protocol, series: Labels) -> list[Clustering]:
-    """From a model for each series to one for all, joining at each stage the two that it costs least to
-    join.
-    """
+    """From a model for each series to one for all. Each stage joins the two that cost least to join."""
 
     @cache
     def group(cluster: tuple[int, ...]) -> Group:
         part = protocol.part(rows := np.isin(series, cluster))
         if not (model := search.chosen(part)):
             message = Text(
-                "this series has too few distinct points for a model of its own; add more, or join it to "
-                "another"
+                "this series has too few distinct points for a model of its own; "
+                "add more, or join it to another"
             )
             raise ArgumentError(message, "series", (int(rows.argmax()),))
         return Group(part, model)

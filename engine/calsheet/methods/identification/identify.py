@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.coverage import DEFAULT_PROBABILITY
@@ -73,21 +74,9 @@ def identify(protocol: Protocol, search: Search, options: Options) -> Identifica
         designation=Text(
             "R 50.2.004-2000, maximum compactness with {method}", method=_METHODS[search.method]
         ),
-        reason=Text("The structure was set by the laboratory.")
-        if search.only
-        else Text(
-            "Of {count} structures, this one has the least cross-observed error.", count=len(candidates)
-        ),
+        reason=_reason(search, len(candidates)),
         parameters=_parameters(model),
-        function=None
-        if x is None
-        else ModelFunction(
-            model=model,
-            range=(float(x.min()), float(x.max())),
-            x=options.variables["x"],
-            y=options.variables["y"],
-            coverage_probability=options.probability,
-        ),
+        function=None if x is None else _function(model, x, options),
         observations=None if x is None else Observations(x, protocol.y, zeros, zeros),
         steps=tuple(table for each in steps for table in each.tables),
         answers={name: answer for each in steps for name, answer in each.answers.items()},
@@ -109,6 +98,22 @@ def identify(protocol: Protocol, search: Search, options: Options) -> Identifica
     return result.warned(*result.doubts())
 
 
+def _reason(search: Search, count: int) -> Text:
+    if search.only:
+        return Text("The structure was set by the laboratory.")
+    return Text("Of {count} structures, this one has the least cross-observed error.", count=count)
+
+
+def _function(model: Model, x: Array, options: Options) -> ModelFunction:
+    return ModelFunction(
+        model=model,
+        range=(float(x.min()), float(x.max())),
+        x=options.variables["x"],
+        y=options.variables["y"],
+        coverage_probability=options.probability,
+    )
+
+
 def _check_effort(protocol: Protocol, search: Search, options: Options) -> bool:
     """Refuse a job that would take too long, and say whether the boundary is to slide."""
     sliding = hypotheses.boundary_effort(search, protocol)
@@ -116,8 +121,8 @@ def _check_effort(protocol: Protocol, search: Search, options: Options) -> bool:
     effort = search.effort(len(protocol)) * (1 + len(options.series_names) ** 2) + slides * sliding
     if effort > _MOST_EFFORT:
         message = Text(
-            "this search would take too long; lower “max terms”, search stepwise, use least squares, "
-            "or set “continuity” to “assume”"
+            "this search would take too long; "
+            "lower “max terms”, search stepwise, use least squares, or set “continuity” to “assume”"
         )
         raise ArgumentError(message, "terms")
     return slides

@@ -38,9 +38,7 @@ class Combination:
 
 @dataclass(frozen=True, eq=False)
 class Scale:
-    """The size of the errors of one sign. Between and beyond the points it is kept from falling below
-    ``least``.
-    """
+    """The size of the errors of one sign, kept from falling below ``least`` away from the points."""
 
     function: Combination
     least: float
@@ -86,17 +84,15 @@ class Model:
 
     def homes(self, factors: Mapping[str, Array]) -> Array:
         """1 in the column of the piece that each point belongs to."""
-        beyond = (
-            factors[self.boundary[0]] > self.boundary[1]
-            if self.boundary
-            else np.zeros(len(next(iter(factors.values()))))
-        )
+        beyond = np.zeros(len(next(iter(factors.values()))), dtype=bool)
+        if self.boundary:
+            factor, value = self.boundary
+            beyond = factors[factor] > value
         return np.eye(len(self.pieces))[beyond.astype(np.intp)]
 
     def at(self, factors: Mapping[str, Array]) -> Array:
-        return np.asarray(
-            (self.homes(factors) * np.column_stack([piece.at(factors) for piece in self.pieces])).sum(axis=1)
-        )
+        by_piece = np.column_stack([piece.at(factors) for piece in self.pieces])
+        return np.asarray((self.homes(factors) * by_piece).sum(axis=1))
 
     def error_function(self, factors: Mapping[str, Array], probability: float) -> ErrorFunction:
         """Each side's bound holds that share of its own errors, so both together hold that share of all."""

@@ -20,11 +20,8 @@ _MOST_LISTED = 40
 
 
 def sections(result: IdentificationResult) -> tuple[Section, ...]:
-    asked = (
-        []
-        if result.asked is None
-        else [_values(result, result.asked, Text("Values found from the readings"))]
-    )
+    caption = Text("Values found from the readings")
+    asked = [] if result.asked is None else [_values(result, result.asked, caption)]
     return (
         Section(Text("The model"), tuple(_model(result))),
         Section(Text("Choice of the structure"), (_selection(result),)),
@@ -63,8 +60,9 @@ def _coefficients(
 
 def _sides(factor: str, boundary: float) -> tuple[Text, Text]:
     symbol = Symbol(symbol_of(factor))
-    return Text("For {factor} ≤ {boundary}", factor=symbol, boundary=boundary), Text(
-        "For {factor} > {boundary}", factor=symbol, boundary=boundary
+    return (
+        Text("For {factor} ≤ {boundary}", factor=symbol, boundary=boundary),
+        Text("For {factor} > {boundary}", factor=symbol, boundary=boundary),
     )
 
 
@@ -125,8 +123,8 @@ def _dependence(result: IdentificationResult) -> Iterator[Item]:
     if found := result.dependence:
         outcome = Text("rejected") if found.found else Text("not rejected")
         text = Text(
-            "$H_0$, that there is no dependence (6.9), is {outcome}: the criterion is {constant:.3g} for a "
-            "constant and {other:.3g} for the best other structure.",
+            "$H_0$, that there is no dependence (6.9), is {outcome}: "
+            "the criterion is {constant:.3g} for a constant and {other:.3g} for the best other structure.",
             outcome=outcome,
             constant=found.constant,
             other=found.other,
@@ -147,8 +145,8 @@ def _continuity(result: IdentificationResult) -> Iterator[Item]:
         )
         return
     text = Text(
-        "$H_00$, that the model is continuous (6.10), is {outcome}: the criterion is {whole:.3g} for one "
-        "piece and {split:.3g} for two, with the best boundary at {factor} = {boundary}.",
+        "$H_00$, that the model is continuous (6.10), is {outcome}: the criterion is {whole:.3g} "
+        "for one piece and {split:.3g} for two, with the best boundary at {factor} = {boundary}.",
         outcome=Text("rejected") if result.broken else Text("not rejected"),
         whole=result.search.score(result.chosen),
         split=split.score,
@@ -239,8 +237,8 @@ def _values(result: IdentificationResult, points: Mapping[str, Array], caption: 
         *(Field(with_unit(Symbol(symbol), y.unit), values, digits=2) for symbol, values in bounds.items()),
     )
     parts = Text(
-        "The bounds are the sums of the structural part $Δ_NS$, the parametric part $Δ_NP$ and the error of "
-        "the measurements themselves, $Δ_NR$ = {measured} (6.16).",
+        "The bounds are the sums of the structural part $Δ_NS$, the parametric part $Δ_NP$ "
+        "and the error of the measurements themselves, $Δ_NR$ = {measured} (6.16).",
         measured=errors.measured,
     )
     return Listing(

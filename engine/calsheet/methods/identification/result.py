@@ -65,22 +65,22 @@ class IdentificationResult(Result):
         if self.broken and not self.model.boundary:
             found.append(
                 Text(
-                    "Two pieces predict better than the continuous model that is stated; see the hypothesis "
-                    "of continuity."
+                    "Two pieces predict better than the continuous model that is stated; "
+                    "see the hypothesis of continuity."
                 )
             )
         if self.clustering and len(self.clustering.clusters) > 1:
             found.append(
                 Text(
-                    "The series differ: models of their own predict better than the common one that is "
-                    "stated."
+                    "The series differ: "
+                    "models of their own predict better than the common one that is stated."
                 )
             )
         if len(self.protocol) < _FEW:
             found.append(
                 Text(
-                    "The distribution of the errors and their bounds rest on only {count} points, and are "
-                    "rough.",
+                    "The distribution of the errors and their bounds rest on only {count} points, "
+                    "and are rough.",
                     count=len(self.protocol),
                 )
             )
@@ -138,7 +138,8 @@ class IdentificationResult(Result):
         return {
             "probability": self.probability,
             "factors": {name: x.tolist() for name, x in points.items()},
-        } | {key: values.tolist() for key, values in columns.items()}
+            **{key: values.tolist() for key, values in columns.items()},
+        }
 
     def report(self) -> tuple[Section, ...]:
         from calsheet.methods.identification.report import sections

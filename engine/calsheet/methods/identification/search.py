@@ -14,7 +14,7 @@ from calsheet.methods.identification.protocol import Protocol
 from calsheet.methods.identification.terms import BasisTerm, design
 
 STEPWISE, FULL = "stepwise", "full"
-ACCURACY, TRUENESS = "accuracy", "trueness"
+ACCURACY = "accuracy"
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,5 @@ class Search:
 
 def lower(score: float, other: float, protocol: Protocol) -> bool:
     """Whether one score is below another by more than rounding could make it."""
-    return score < other * (1 - 1e-9) - 1e-13 * float(np.abs(protocol.y).max()) - 1e-11 * float(
-        np.ptp(protocol.y)
-    )
+    size, spread = float(np.abs(protocol.y).max()), float(np.ptp(protocol.y))
+    return score < other * (1 - 1e-9) - 1e-13 * size - 1e-11 * spread

@@ -4,6 +4,7 @@ import re
 
 from calsheet.language import Text
 from calsheet.methods.identification.terms import MOST_TERMS
+from calsheet.methods.settings import not_negative
 from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice, whole_number
@@ -19,19 +20,13 @@ def _code(cell: Cell) -> str:
     return code
 
 
-def _bound(cell: Cell) -> float:
-    if (number := cell.number()) < 0:
-        raise cell.error(Text("this cannot be negative"))
-    return number
-
-
 TERMS = Setting(
     Term("terms", "члены", "члены модели", "слагаемые"),
     Cell.text,
     "",
     Text(
-        "The most complex model, such as “1, x1, x2, x1*x2, x1^2, x2^2”. If empty, a cubic in one factor or "
-        "a quadratic in several."
+        "The most complex model, such as “1, x1, x2, x1*x2, x1^2, x2^2”. "
+        "If empty, a cubic in one factor or a quadratic in several."
     ),
 )
 METHOD = choice(
@@ -78,13 +73,13 @@ CONTINUITY = choice(
     ],
     "auto",
     Text(
-        "“test” looks for a break and reports it; “adopt” also makes it part of the model; “assume” does "
-        "not look. “auto” tests if that is quick."
+        "“test” looks for a break and reports it; “adopt” also makes it part of the model; "
+        "“assume” does not look. “auto” tests if that is quick."
     ),
 )
 MEASUREMENT_ERROR = Setting(
     Term("measurement error", "погрешность измерений"),
-    _bound,
+    not_negative,
     0.0,
     Text("A bound on the error of the measurements that their scatter does not show, in the unit of $y$."),
 )

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import add
+from typing import Any
 
 import numpy as np
 
@@ -25,11 +26,9 @@ from calsheet.tables import (
     term,
     total,
 )
-from calsheet.tables.functions import absolute, count, larger
+from calsheet.tables.functions import absolute, count, larger, one, smaller
 
 _window = Function(np.equal, "Π(#0 = #1)", "IF(#0=#1,1,0)")
-_smaller = Function(np.minimum, "min(#0, #1)", "MIN(#0,#1)")
-_one = Function(np.ones_like, "1", "(1+0*#0)")
 
 
 class Steps:
@@ -40,9 +39,6 @@ class Steps:
         y = given("y", Shape.COLUMN)
         data = Working({x[name]: values for name, values in protocol.factors.items()} | {y: protocol.y})
         suffix = f"-{side}" if side else ""
-
-        def titled(title: Text) -> Text:
-            return Text("Piece {number}: {title}", number=side, title=title) if side else title
 
         numbers = range(1, len(model.terms) + 1)
         block = given("m", Shape.COLUMN)
@@ -57,7 +53,7 @@ class Steps:
         )
 
         psi = [
-            column(f"Ψ_{j}", each.formula(x) or _one(y)) for j, each in zip(numbers, model.terms, strict=True)
+            column(f"Ψ_{j}", each.formula(x) or one(y)) for j, each in zip(numbers, model.terms, strict=True)
         ]
         fits = [
             column(f"Φ_{m + 1}", _combined((each[m] for each in by_fold), psi))
@@ -68,7 +64,7 @@ class Steps:
         fitted = column("Φ", _combined(theta, psi))
         deviation = column("e", y - fitted)
         each_fit: list[Expression] = [*fits]
-        spread = column("s", reduce(larger, each_fit) - reduce(_smaller, each_fit))
+        spread = column("s", reduce(larger, each_fit) - reduce(smaller, each_fit))
         sizes = term(absolute(error)), term(absolute(deviation))
         sums = {each: total(each) for each in (sizes[0], spread, sizes[1])}
         R = cell("R", count(y))
@@ -82,55 +78,27 @@ class Steps:
         in_units = {x[name]: units[name] for name in x} | {y: units["y"]}
         folds = Text("Row $m$ has the parameters found without block $m$; those below are the final ones.")
         columns = (extrapolated, error, sizes[0], spread, fitted, deviation, sizes[1])
+
+        def layout(key: str, title: Text, clause: str = "", **steps: Any) -> Layout:
+            title = Text("Piece {number}: {title}", number=side, title=title) if side else title
+            return Layout(key + suffix, title, clause, **steps)
+
+        of_data = layout("data", Text("Data"), columns=(*x.values(), y), block="" if side else "Data")
+        of_blocks = layout("blocks", Text("The block of each point"), "6.9", columns=(block,))
+        title = Text("Parameters with each block left out")
+        of_folds = layout("folds", title, "6.6", columns=tuple(by_fold), cells=tuple(theta))
+        title = Text("The terms, and the model with each block left out")
+        of_fits = layout("fits", title, "6.6", columns=(*psi, *fits))
+        title = Text("Cross-observed errors")
+        of_errors = layout(
+            "cross", title, "6.6, 6.7", columns=columns, foot=sums, cells=(R, *measures.values())
+        )
         self.tables = (
-            Table(
-                Layout(
-                    "data" + suffix,
-                    titled(Text("Data")),
-                    columns=(*x.values(), y),
-                    block="" if side else "Data",
-                ),
-                data,
-                units=in_units,
-                solved=bool(side),
-            ),
-            Table(
-                Layout("blocks" + suffix, titled(Text("The block of each point")), "6.9", columns=(block,)),
-                solved,
-                solved=True,
-            ),
-            Table(
-                Layout(
-                    "folds" + suffix,
-                    titled(Text("Parameters with each block left out")),
-                    "6.6",
-                    columns=tuple(by_fold),
-                    cells=tuple(theta),
-                ),
-                solved,
-                note=folds,
-                solved=True,
-            ),
-            Table(
-                Layout(
-                    "fits" + suffix,
-                    titled(Text("The terms, and the model with each block left out")),
-                    "6.6",
-                    columns=(*psi, *fits),
-                ),
-                working,
-            ),
-            Table(
-                Layout(
-                    "cross" + suffix,
-                    titled(Text("Cross-observed errors")),
-                    "6.6, 6.7",
-                    columns=columns,
-                    foot=sums,
-                    cells=(R, *measures.values()),
-                ),
-                working,
-            ),
+            Table(of_data, data, units=in_units, solved=bool(side)),
+            Table(of_blocks, solved, solved=True),
+            Table(of_folds, solved, note=folds, solved=True),
+            Table(of_fits, working),
+            Table(of_errors, working),
         )
         answers = {f"theta_{j}": solved.at(each) for j, each in zip(numbers, theta, strict=True)}
         answers |= {name: working.at(step) for name, step in measures.items()}

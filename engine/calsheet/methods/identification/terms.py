@@ -16,14 +16,14 @@ from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.tables import Expression, Function, Step
-from calsheet.tables.functions import sqrt
+from calsheet.tables.functions import exp, ln, sqrt
 
 MOST_TERMS = 16
 
 _FUNCTIONS = {
     "sqrt": sqrt,
-    "ln": Function(np.log, "ln(#0)", "LN(#0)"),
-    "exp": Function(np.exp, "exp(#0)", "EXP(#0)"),
+    "ln": ln,
+    "exp": exp,
     "sin": Function(np.sin, "sin(#0)", "SIN(#0)"),
     "cos": Function(np.cos, "cos(#0)", "COS(#0)"),
 }
@@ -67,9 +67,8 @@ class BasisTerm:
         product = np.ones(len(next(iter(factors.values()))))
         with np.errstate(all="ignore"):
             for factor, function, power in self.parts:
-                product *= (
-                    _FUNCTIONS[function].numeric(factors[factor]) if function else factors[factor]
-                ) ** power
+                base = _FUNCTIONS[function].numeric(factors[factor]) if function else factors[factor]
+                product *= base**power
         return product
 
     def formula(self, factors: Mapping[str, Step]) -> Expression | None:
@@ -97,8 +96,8 @@ def design(terms: Sequence[BasisTerm], factors: Mapping[str, Array]) -> Array:
     matrix = np.column_stack([term.values(factors) for term in terms])
     for row, at in np.argwhere(~(np.abs(matrix) < 1e150))[:1].tolist():
         message = Text(
-            "the term “{term}” has no finite value here, as with a logarithm of zero; remove the term or "
-            "the point",
+            "the term “{term}” has no finite value here, as with a logarithm of zero; "
+            "remove the term or the point",
             term=terms[at].name,
         )
         raise ArgumentError(message, terms[at].parts[0].factor, (row,))

@@ -117,8 +117,8 @@ def _blocks(data: Columns) -> dict[int, Labels]:
             least, most = (size + 1, size + 1) if size else (2, MOST_TERMS + 1)
             if not least <= len(names) <= most:
                 message = Text(
-                    "this column names {count} blocks; “block M” must name M + 1, and “block” from 2 to "
-                    "{most}",
+                    "this column names {count} blocks; "
+                    "“block M” must name M + 1, and “block” from 2 to {most}",
                     count=len(names),
                     most=MOST_TERMS + 1,
                 )

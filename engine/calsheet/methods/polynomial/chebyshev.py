@@ -9,13 +9,12 @@ from numpy.polynomial.chebyshev import chebder
 from calsheet.arrays import Array
 from calsheet.language import Symbol
 from calsheet.methods.polynomial.algebra import added, written
-from calsheet.tables import Entrywise, Expression, Function, Step, column, given
+from calsheet.tables import Entrywise, Expression, Step, column, given
 from calsheet.tables.expression import Constant
+from calsheet.tables.functions import one
 
 x_min = given("x_min")
 x_max = given("x_max")
-
-_one = Function(np.ones_like, "1", "(1+0*(#0))")
 
 
 def normalized(x: Step, less: Step | None = None) -> Expression:
@@ -28,7 +27,7 @@ def normalized(x: Step, less: Step | None = None) -> Expression:
 
 def basis(t: Step, degree: int) -> list[Step]:
     """T₀ to Tₙ by the recurrence (7). T₁ is t itself."""
-    T = [column("T_0", _one(t)), t]
+    T = [column("T_0", one(t)), t]
     for r in range(2, degree + 1):
         T.append(column(f"T_{r}", 2 * t * T[-1] - T[-2]))
     return T[: degree + 1]
@@ -84,7 +83,7 @@ def clenshaw(a: Step, t: Step, degree: int) -> tuple[list[Step], Expression]:
     for r in range(degree, -1, -1):
         a_r = written(f"a_{r}", a[r])
         if len(b) < 2:
-            formula = 2 * t * b[-1] + a_r if b else written(f"a_{r}", a[r] * _one(t))
+            formula = 2 * t * b[-1] + a_r if b else written(f"a_{r}", a[r] * one(t))
         else:
             formula = 2 * t * b[-1] - b[-2] + a_r
         b.append(column(f"b_{r}", formula, step=3))

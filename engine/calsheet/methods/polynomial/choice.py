@@ -14,9 +14,7 @@ _SIGNIFICANCE = 0.05
 
 
 class Choice(NamedTuple):
-    """``criterion`` is empty if the user fixed the degree. An ``unsuitable`` choice is no solution (8.2
-    e).
-    """
+    """``criterion`` is empty for a fixed degree. An ``unsuitable`` choice is no solution (8.2 e)."""
 
     candidate: Candidate
     reason: Text
@@ -36,15 +34,12 @@ def choose(survey: Survey) -> Choice:
     every = [each for each in every if each.dof] or every
     suitable = [each for each in every if each.monotonic or not options.monotonic]
     chosen, rival = _best(suitable or every, criterion), _best(every, criterion)
-    warnings = [
-        Text("Degree {degree} was left out: {problem}.", degree=degree, problem=problem)
-        for degree, problem in survey.failures.items()
-    ]
+    warnings = survey.omissions()
     if options.max_degree is not None and survey.degrees[-1] < options.max_degree:
         warnings.append(
             Text(
-                "“max degree” is {asked}, but the points are too few for that; the highest degree tried "
-                "was {degree}.",
+                "“max degree” is {asked}, but the points are too few for that; "
+                "the highest degree tried was {degree}.",
                 asked=options.max_degree,
                 degree=survey.degrees[-1],
             )
@@ -52,8 +47,8 @@ def choose(survey: Survey) -> Choice:
     if not suitable:
         reason = Text(
             "No polynomial of the degrees tried is monotonic over the interval, so there is no solution "
-            "(8.2 e); degree {degree} is shown only for review. Try a smaller “margin”, a transformation or "
-            "swapped roles, or set “monotonic” to “no” if the function need not be inverted.",
+            "(8.2 e); degree {degree} is shown only for review. Try a smaller “margin”, a transformation "
+            "or swapped roles, or set “monotonic” to “no” if the function need not be inverted.",
             degree=chosen.degree,
         )
         return Choice(chosen, reason, criterion, (*warnings, reason), unsuitable=True)
@@ -61,8 +56,8 @@ def choose(survey: Survey) -> Choice:
     if rival is not chosen and not rival.monotonic:
         warnings.append(
             Text(
-                "Degree {degree} would be preferred, but it is not monotonic over the interval. To use it, "
-                "set “degree”, or a smaller “margin” if it turns only outside the data.",
+                "Degree {degree} would be preferred, but it is not monotonic over the interval. "
+                "To use it, set “degree”, or a smaller “margin” if it turns only outside the data.",
                 degree=rival.degree,
             )
         )
@@ -92,9 +87,7 @@ def _best(candidates: list[Candidate], criterion: str) -> Candidate:
 
 
 def _settled(lower: Candidate, higher: list[Candidate]) -> bool:
-    """Whether no higher degree has a significantly smaller RMSR, by F tests that share the 5 % between
-    them.
-    """
+    """Whether no higher degree has a significantly smaller RMSR, by F tests that share the 5 %."""
     from scipy.special import fdtri
 
     for each in higher:
@@ -118,8 +111,8 @@ def _reason(chosen: Candidate, suitable: list[Candidate], criterion: str, monoto
         return Text("Degree {degree} was chosen as the only suitable one (8.2).", degree=chosen.degree)
     if criterion == "rmsr":
         return Text(
-            "Degree {degree} was chosen as the lowest at which RMSR has settled (9.6.4): among {among}, none "
-            "higher has a significantly smaller RMSR, by the $F$ test at 5 % in all.",
+            "Degree {degree} was chosen as the lowest at which RMSR has settled (9.6.4): "
+            "among {among}, none higher has a significantly smaller RMSR, by the $F$ test at 5 % in all.",
             degree=chosen.degree,
             among=among,
         )
@@ -136,11 +129,11 @@ def _reason(chosen: Candidate, suitable: list[Candidate], criterion: str, monoto
 def _after_rejection(passing: list[int]) -> Text:
     if passing:
         return Text(
-            "The chosen degree fails its test. These pass theirs, and may be set as “degree” (7.8.2): "
-            "{degrees}.",
+            "The chosen degree fails its test. "
+            "These pass theirs, and may be set as “degree” (7.8.2): {degrees}.",
             degrees=passing,
         )
     return Text(
-        "No suitable degree passes its test. Review the data and their uncertainties, or try a "
-        "transformation or swapped roles (7.8.2, clause 11)."
+        "No suitable degree passes its test. Review the data and their uncertainties, "
+        "or try a transformation or swapped roles (7.8.2, clause 11)."
     )

@@ -104,8 +104,8 @@ def _changed(condition: Constraint, stated: Sequence[Constraint], variables: Var
     values = {x: value for x, value, order in stated if not order}
     if condition.order > 1 or condition.x not in values:
         message = Text(
-            "with a transformation or swapped roles, a condition is a value, or a first derivative where the "
-            "value is given too; {condition} is neither",
+            "with a transformation or swapped roles, a condition is a value, "
+            "or a first derivative where the value is given too; {condition} is neither",
             condition=condition.text,
         )
         raise ArgumentError(message, _ARGUMENT)

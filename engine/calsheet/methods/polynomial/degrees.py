@@ -24,8 +24,8 @@ from calsheet.tables.functions import chi2_quantile
 _USUAL_HIGHEST = 8
 
 _RESTARTED = Text(
-    "The start values did not lead to the least sum of squares, so the iteration was begun again from "
-    "ordinary least squares."
+    "The start values did not lead to the least sum of squares, "
+    "so the iteration was begun again from ordinary least squares."
 )
 
 
@@ -63,6 +63,16 @@ class Candidate:
     def measures(self, scale_known: bool) -> dict[str, float]:
         """The test and the information criteria need uncertainties of a known size (7.7.3)."""
         return {"limit": self.limit, **self.criteria} if scale_known else {"rmsr": self.criteria["rmsr"]}
+
+    def to_json(self, scale_known: bool) -> Json:
+        return {
+            "degree": self.degree,
+            "chi2": self.chi2,
+            "dof": self.dof,
+            **{key: value for key, value in self.measures(scale_known).items() if not math.isnan(value)},
+            "monotonic": self.monotonic,
+            "coefficients": self.a.tolist(),
+        }
 
 
 class Survey:
@@ -113,17 +123,14 @@ class Survey:
         attempts = ((degree, self._attempt(degree)) for degree in self.degrees)
         return {degree: found.text for degree, found in attempts if isinstance(found, CalsheetError)}
 
-    def to_json(self, language: Language = ENGLISH) -> list[Json]:
-        records = [
-            {"degree": each.degree, "chi2": each.chi2, "dof": each.dof}
-            | {
-                key: value
-                for key, value in each.measures(self.problem.scale_known).items()
-                if not math.isnan(value)
-            }
-            | {"monotonic": each.monotonic, "coefficients": each.a.tolist()}
-            for each in self.candidates
+    def omissions(self) -> list[Text]:
+        return [
+            Text("Degree {degree} was left out: {problem}.", degree=degree, problem=problem)
+            for degree, problem in self.failures.items()
         ]
+
+    def to_json(self, language: Language = ENGLISH) -> list[Json]:
+        records = [each.to_json(self.problem.scale_known) for each in self.candidates]
         failed = [
             {"degree": degree, "problem": language.plain(text)} for degree, text in self.failures.items()
         ]
@@ -184,8 +191,8 @@ class Survey:
         family = constraints.family(problem.conditions, degree, problem.interval)
         if family is None or not family.directions.size:
             message = Text(
-                "no polynomial of degree {degree} meets the conditions and still has a coefficient left to "
-                "fit; raise the degree to {needed} or more, or remove a condition",
+                "no polynomial of degree {degree} meets the conditions and still has a coefficient left "
+                "to fit; raise the degree to {needed} or more, or remove a condition",
                 degree=degree,
                 needed=max(count, degree + 1, *(order for _, _, order in problem.conditions)),
             )
@@ -193,8 +200,8 @@ class Survey:
         free, name = family.directions.shape[1], "y" if self.options.swap else "x"
         if free > self._distinct:
             message = Text(
-                "a polynomial of degree {degree} needs at least {needed} different values of {name}, and the "
-                "data have {count}; lower the degree, or add points",
+                "a polynomial of degree {degree} needs at least {needed} different values of {name}, "
+                "and the data have {count}; lower the degree, or add points",
                 degree=degree,
                 needed=free,
                 name=name,
@@ -203,8 +210,8 @@ class Survey:
             raise ArgumentError(message, argument)
         if free == problem.points.m and not problem.scale_known:
             message = Text(
-                "a polynomial of degree {degree} passes through every point, which leaves no scatter to "
-                "estimate the uncertainties from; lower the degree, or add points",
+                "a polynomial of degree {degree} passes through every point, "
+                "which leaves no scatter to estimate the uncertainties from; lower the degree, or add points",
                 degree=degree,
             )
             raise ArgumentError(message, argument)

@@ -88,8 +88,8 @@ def _check_slopes(q: Array, problem: Problem) -> None:
     flat = np.abs(q) * np.ptp(points.x) <= 1e-14 * np.abs(points.y).max()
     for index in np.flatnonzero(flat & (points.u_y == 0))[:1].tolist():
         message = Text(
-            "the polynomial is flat at this point, whose only uncertainty is along the polynomial; give it "
-            "an uncertainty in both variables"
+            "the polynomial is flat at this point, whose only uncertainty is along the polynomial; "
+            "give it an uncertainty in both variables"
         )
         raise ArgumentError(message, "x", (index,))
 
@@ -98,9 +98,8 @@ def _nearest(a: Array, family: Family) -> Array:
     """The coefficients closest to these that meet the conditions."""
     if family.directions.shape[1] == len(a):
         return a
-    return (
-        family.particular + family.directions @ np.linalg.lstsq(family.directions, a - family.particular)[0]
-    )
+    free = np.linalg.lstsq(family.directions, a - family.particular)[0]
+    return family.particular + family.directions @ free
 
 
 def _iterate(

@@ -53,10 +53,10 @@ class Use:
         self.value = Y
 
         self.T = T = chebyshev.basis(t, degree)  # (46)
-        derived = chebyshev.slope(b, T)
-        q = column(
-            "q", derived + chebyshev.reference(reference, X, derivative=True) if reference else derived
-        )
+        slope = chebyshev.slope(b, T)
+        if reference:
+            slope += chebyshev.reference(reference, X, derivative=True)
+        q = column("q", slope)
         self.s = s = [
             column(f"s_{j}", written(f"Σ\u2009F_{{r,{j}}}\u2009T_r", combination(F, T, j - 1)))
             for j in range(1, free + 1)
@@ -75,9 +75,8 @@ class Use:
         slopes = [step for step in (by_v, by_w) if step and step not in (q, v)]
         of_reading, of_found = (by_v, by_w) if self.forward else (by_w, by_v)
         spread = sqrt(u_p**2 + (of_reading**2 * self.u_reading**2 if of_reading else self.u_reading**2))
-        self.u_found = column(
-            f"u({sought})", spread / absolute(of_found) if of_found else spread
-        )  # (43), (48)
+        u_found = spread / absolute(of_found) if of_found else spread  # (43), (48)
+        self.u_found = column(f"u({sought})", u_found)
         self.of_reading, self.of_found = of_reading, of_found
 
         inverse, clause = kind == "inverse", "12.3" if self.forward else "12.2"

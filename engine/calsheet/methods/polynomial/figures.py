@@ -107,9 +107,8 @@ def _criteria(result: PolynomialResult) -> Iterator[Plot]:
         yield Plot(
             caption, Text("Degree"), Symbol("1 + Δ"), tuple(series), height=0.24, log_y=True, whole_x=True
         )
-    if (result.sigma is not None or result.choice.criterion == "rmsr") and (
-        shown := values["rmsr"] > 0
-    ).any():
+    shown = values["rmsr"] > 0
+    if shown.any() and (result.sigma is not None or result.choice.criterion == "rmsr"):
         points = n[shown], values["rmsr"][shown]
         marks = Curve(*points), Markers(*points, tone="fit")
         caption = Text("RMSR against the degree (7.7.7)")

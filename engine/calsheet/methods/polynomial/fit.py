@@ -167,8 +167,8 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> Polynomi
 def _check_weights(points: Points, stated: Points, variables: Variables, *, weighted: bool) -> None:
     if weighted and points.U is None and not (total := points.u_x + points.u_y).all():
         message = Text(
-            "this point has no uncertainty; enter it or, if the function must pass through the point, take "
-            "the row out and state it under “constraints”"
+            "this point has no uncertainty; enter it or, if the function must pass through the point, "
+            "take the row out and state it under “constraints”"
         )
         argument = "u_y" if stated.y_uncertain else "u_x" if stated.x_uncertain else variables.names[1]
         raise ArgumentError(message, argument, (int(np.argmin(total)),))

@@ -92,9 +92,8 @@ class PolynomialFunction(CalibrationFunction):
         fixed = np.abs(s).sum(axis=1) <= 1e-14 * np.abs(g) @ np.abs(self.factor).sum(axis=1)
         u_found = np.where(fixed & (u == 0), 0.0, u_found)
         scale = np.abs(a).sum() if use.forward else np.abs(self.curve.interval).max()
-        found = np.where(
-            fixed & (np.abs(found) <= 1e-14 * scale) & (not self.variables.transformed), 0.0, found
-        )
+        if not self.variables.transformed:
+            found = np.where(fixed & (np.abs(found) <= 1e-14 * scale), 0.0, found)
 
         x, u_x, y, u_y = (found, u_found, readings, u) if kind == "inverse" else (readings, u, found, u_found)
         given, sought = (self.y, self.x) if kind == "inverse" else (self.x, self.y)
@@ -146,9 +145,9 @@ class PolynomialFunction(CalibrationFunction):
                 raise self._outside(name, readings, index, taken)
             every = solved(function, values[index], runs, np.flatnonzero(holding[index]))
             message = Text(
-                "the reading {value} is ambiguous: the function is not monotonic, and takes it at {name} = "
-                "{roots:.6g}; calibrate with another degree, or over an interval in which the function does "
-                "not turn",
+                "the reading {value} is ambiguous: "
+                "the function is not monotonic, and takes it at {name} = {roots:.6g}; "
+                "calibrate with another degree, or over an interval in which the function does not turn",
                 value=readings[index],
                 name=Symbol(self.variables.names[0]),
                 roots=sorted(self.argument_at(every).tolist()),
@@ -179,9 +178,8 @@ class PolynomialFunction(CalibrationFunction):
         factor = np.array(stored["factor"], dtype=np.float64)
         # The factor keeps digits that the covariance matrix has lost, but the two must say the same.
         u = parameters.uncertainties
-        if not (
-            low < high and (np.abs(factor @ factor.T - parameters.covariance) <= 1e-9 * np.outer(u, u)).all()
-        ):
+        consistent = np.abs(factor @ factor.T - parameters.covariance) <= 1e-9 * np.outer(u, u)
+        if not (low < high and consistent.all()):
             raise ValueError("the stored function is inconsistent")
         return cls(
             curve=Curve(parameters.values, (low, high), tuple(map(float, stored.get("reference", ())))),

@@ -41,8 +41,8 @@ def interval_table(
         values, slack = prepared.points.x, 1e-12 * (last - first)
         for index in np.flatnonzero((values < first - slack) | (values > last + slack))[:1].tolist():
             message = Text(
-                "the polynomial's argument is {value} here, outside the interval {low} to {high}; widen "
-                "“interval”",
+                "the polynomial's argument is {value} here, "
+                "outside the interval {low} to {high}; widen “interval”",
                 value=values[index],
                 low=first,
                 high=last,

@@ -48,10 +48,8 @@ class Steps:
         )
         self.e = column("e_i", z - algebra.combination(fit.solution, design.free))
 
-        prefix, clause = (
-            "start-" * start,
-            "9.3" if model.structure.size else "9.2" if model.structure.y else "9.6",
-        )
+        prefix = "start-" if start else ""
+        clause = "9.3" if model.structure.size else "9.2" if model.structure.y else "9.6"
         self.design = Layout(
             prefix + "design",
             Text("Start values: the basis at the points") if start else Text("The basis at the points"),

@@ -62,8 +62,8 @@ def restricted(stated: Points, key: str, swapped: bool) -> tuple[Points, list[Te
     if entries(seen) == entries(stated):
         return stated, []
     ignored = Text(
-        "The method “{method}” ignores some of the stated uncertainties or covariances; they call for "
-        "“{other}”.",
+        "The method “{method}” ignores some of the stated uncertainties or covariances; "
+        "they call for “{other}”.",
         method=key,
         other=called_for(Structure.of(_swapped(stated) if swapped else stated)).key,
     )

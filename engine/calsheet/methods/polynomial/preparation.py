@@ -57,9 +57,7 @@ class Structure(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Prepared:
-    """``links`` bind the steps of the data to the polynomial's argument and value, which ``points``
-    hold too.
-    """
+    """``points`` are in the polynomial's variables, and ``links`` bind the steps of the data to them."""
 
     tables: tuple[Table, ...]
     links: dict[Step, Quantity]

@@ -10,7 +10,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.fitting.covariance import is_definite
+from calsheet.methods.fitting.covariance import NO_FREEDOM, is_definite
 from calsheet.methods.fitting.points import Points
 from calsheet.methods.polynomial.constraints import Constraint, Family
 from calsheet.methods.polynomial.least_squares import Model
@@ -75,12 +75,7 @@ def kappa_for(V: Array) -> float:
 def check_freedom(V: Array) -> None:
     """With κ H Hᵀ added, a covariance matrix is singular only if the data cannot be met."""
     if not is_definite(V):
-        raise ArgumentError(
-            Text(
-                "the covariances leave some points no freedom to depart from the function; "
-                "give each point some uncertainty of its own, such as its repeatability"
-            )
-        )
+        raise ArgumentError(NO_FREEDOM)
 
 
 def check_rank(R: Array, degree: int) -> None:

@@ -64,11 +64,8 @@ def _units(function: PolynomialFunction) -> tuple[str, str] | None:
     """Those of the polynomial's argument and value, unless a transformation has changed them."""
     if function.variables.transformed:
         return None
-    return (
-        (function.y.unit, function.x.unit)
-        if function.variables.swapped
-        else (function.x.unit, function.y.unit)
-    )
+    x, y = function.x.unit, function.y.unit
+    return (y, x) if function.variables.swapped else (x, y)
 
 
 def _equation(function: PolynomialFunction, terms: Sequence[str]) -> Equation:
@@ -98,9 +95,9 @@ def _function(result: PolynomialResult) -> Iterator[Item]:
     yield sections.scope(function)
     low, high = (_end(end, result.interval[1] - result.interval[0]) for end in result.interval)
     yield Text(
-        "The polynomial is of degree {degree}, on the interval from {low_name} = {low:.15g} to {high_name} = "
-        "{high:.15g}. The Chebyshev polynomials are $T_0 = 1$, $T_1 = t$ and $T_r = 2\u2009t\u2009T_{r−1} − "
-        "T_{r−2}$.",
+        "The polynomial is of degree {degree}, "
+        "on the interval from {low_name} = {low:.15g} to {high_name} = {high:.15g}. "
+        "The Chebyshev polynomials are $T_0 = 1$, $T_1 = t$ and $T_r = 2\u2009t\u2009T_{r−1} − T_{r−2}$.",
         degree=n,
         low_name=Symbol(f"{v}_min"),
         low=low,
@@ -144,9 +141,9 @@ def _validity(result: PolynomialResult) -> Verdict:
     if result.sigma is None:
         return Verdict(None, Text("The polynomial passes through every point, so it could not be tested."))
     posterior = Text(
-        "No chi-squared verdict is possible: the scale of the uncertainties was itself estimated from the "
-        "scatter about the polynomial (9.6), as $σ̂$ = {sigma:.4g} with {dof} degrees of freedom. Judge the "
-        "polynomial by its residuals.",
+        "No chi-squared verdict is possible: "
+        "the scale of the uncertainties was itself estimated from the scatter about the polynomial (9.6), "
+        "as $σ̂$ = {sigma:.4g} with {dof} degrees of freedom. Judge the polynomial by its residuals.",
         sigma=result.sigma,
         dof=result.choice.candidate.dof,
     )
@@ -154,9 +151,7 @@ def _validity(result: PolynomialResult) -> Verdict:
 
 
 def _values(function: PolynomialFunction, seen: Observations) -> tuple[Item, ...]:
-    """The function at the calibration points. With swapped roles it is used the way round that it was
-    fitted.
-    """
+    """The function at the calibration points, used the way round that it was fitted."""
     try:
         if not function.variables.swapped:
             return (sections.table_of_values(function, seen),)
@@ -228,31 +223,27 @@ def _degrees(result: PolynomialResult) -> Iterator[Item]:
     measures = [each.measures(known) for each in candidates]
     headings = {"limit": Symbol("χ²_lim"), **CRITERIA}
     chi2 = np.array([each.chi2 for each in candidates])
+
+    def measure(key: str) -> Field:
+        column = np.array([row[key] for row in measures])
+        if key == "rmsr":
+            return Field(headings[key], column, digits=3)
+        return Field(headings[key], column, decimals=1)
+
     fields = (
         Field(Text("Degree"), [each.degree for each in candidates]),
         Field(Symbol("χ²_obs"), chi2, decimals=1) if known else Field(Symbol("χ²_obs"), chi2, digits=3),
         Field(Symbol("ν"), [each.dof for each in candidates]),
-        *(
-            Field(headings[key], column, digits=3)
-            if key == "rmsr"
-            else Field(headings[key], column, decimals=1)
-            for key in measures[0]
-            for column in [np.array([row[key] for row in measures])]
-        ),
+        *map(measure, measures[0]),
         Field(Text("Monotonic"), [Text("yes") if each.monotonic else Text("no") for each in candidates]),
-    )
-    notes = tuple(
-        Text("Degree {degree} was left out: {problem}.", degree=degree, problem=problem)
-        for degree, problem in survey.failures.items()
     )
     if not result.choice.unsuitable:
         yield result.choice.reason
-    yield Listing(Text("Measures of fit for each degree (7.7)"), fields, notes, marked)
+    yield Listing(Text("Measures of fit for each degree (7.7)"), fields, tuple(survey.omissions()), marked)
 
     size = candidates[-1].degree + 1
-    like = np.full(
-        size, np.min(u[u > 0], initial=np.inf) if (u := result.parameters.uncertainties).any() else 0.0
-    )
+    u = result.parameters.uncertainties
+    like = np.full(size, np.min(u[u > 0], initial=np.inf) if u.any() else 0.0)
     like = np.maximum(like, 1e-7 * np.abs(result.parameters.values).max())
     columns = (
         Field(

@@ -107,9 +107,7 @@ class PolynomialResult(Result):
 
     @cached_property
     def monomial_usable(self) -> bool:
-        """Whether the 15 digits of a spreadsheet give the function from the powers of x, to within 1 % of its
-        uncertainty.
-        """
+        """Whether plain powers and a spreadsheet's 15 digits give the function to 1 % of its uncertainty."""
         if self.monomial is None:
             return False
         x = np.linspace(*self.points.range, 33)
@@ -125,22 +123,22 @@ class PolynomialResult(Result):
         if not (self.monotonic or self.choice.unsuitable):
             found.append(
                 Text(
-                    "The polynomial is not monotonic over its interval (Annex A). A reading that it takes "
-                    "more than once cannot be evaluated."
+                    "The polynomial is not monotonic over its interval (Annex A). "
+                    "A reading that it takes more than once cannot be evaluated."
                 )
             )
         if self.sigma is not None and self.exact:
             found.append(
                 Text(
-                    "The points lie exactly on the polynomial, so their scatter says nothing of the "
-                    "uncertainty."
+                    "The points lie exactly on the polynomial, "
+                    "so their scatter says nothing of the uncertainty."
                 )
             )
         if not self.monomial_usable:
             found.append(
                 Text(
-                    "In plain powers the polynomial cannot be calculated within double precision, because "
-                    "its terms cancel or overflow. Use the Chebyshev form or the powers of $t$."
+                    "In plain powers the polynomial cannot be calculated within double precision, "
+                    "because its terms cancel or overflow. Use the Chebyshev form or the powers of $t$."
                 )
             )
         return found

@@ -13,14 +13,12 @@ from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Symbol, Text
 from calsheet.tables import Expression, Function, Shape, given
-from calsheet.tables.functions import sqrt
+from calsheet.tables.functions import exp, ln, sqrt
 from calsheet.tables.steps import term
 from calsheet.tables.typeset import symbol_of
 
-_ln = Function(np.log, "ln(#0)", "LN(#0)")
 _lg = Function(np.log10, "lg(#0)", "LOG10(#0)")
-_exp = Function(np.exp, "exp(#0)", "EXP(#0)")
-_FUNCTIONS = {"ln": _ln, "lg": _lg, "exp": _exp}
+_FUNCTIONS = {"ln": ln, "lg": _lg, "exp": exp}
 
 
 def _power_off_zero(base: Array, exponent: float) -> Array:
@@ -38,9 +36,7 @@ _SPELLING = str.maketrans(
 
 @dataclass(frozen=True)
 class Transformation:
-    """A function of ``sign`` · variable + ``shift``: ``ln``, ``lg``, ``exp``, or a ``power`` with its
-    exponent.
-    """
+    """``ln``, ``lg``, ``exp`` or a ``power`` of ``sign`` · variable + ``shift``."""
 
     variable: str
     kind: str
@@ -59,12 +55,12 @@ class Transformation:
         if self.kind == "power":
             return self.sign * p * (_steep_power(inner, p - 1) if 0 < p < 1 else inner ** (p - 1))
         if self.kind == "exp":
-            return _exp(inner) if self.sign > 0 else -_exp(inner)
-        return self.sign / (inner if self.kind == "ln" else _ln(10) * inner)
+            return exp(inner) if self.sign > 0 else -exp(inner)
+        return self.sign / (inner if self.kind == "ln" else ln(10) * inner)
 
     def undone(self, value: Expression) -> Expression:
         """The variable, from its transformed value."""
-        inverses = {"ln": _exp(value), "lg": 10**value, "exp": _ln(value)}
+        inverses = {"ln": exp(value), "lg": 10**value, "exp": ln(value)}
         inner = inverses.get(self.kind, value ** (1 / self.exponent))
         if self.sign < 0:
             return self.shift - inner
@@ -119,7 +115,9 @@ class Transformation:
 
 
 def _shifted(v: Expression, shift: float) -> Expression:
-    return v + shift if shift > 0 else v - -shift if shift else v
+    if not shift:
+        return v
+    return v + shift if shift > 0 else v - abs(shift)
 
 
 def _worked(formula: Any, values: Array) -> Array:

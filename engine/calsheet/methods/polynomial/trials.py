@@ -1,8 +1,7 @@
 """The polynomial of many Monte Carlo trials at once.
 
-The Gauss-Newton step of 9.4 and 9.5 needs no table here, so all trials take it together. They find only
-their change from the fitted polynomial, and in a basis that is orthonormal there, so the normal equations
-lose no digits.
+The Gauss-Newton step of 9.4 and 9.5 needs no table here, so all trials take it together. They find only their
+change from the fitted polynomial, in a basis that is orthonormal there, so no digits are lost.
 """
 
 from __future__ import annotations

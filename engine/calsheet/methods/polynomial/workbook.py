@@ -83,8 +83,8 @@ _SETTINGS: dict[str, Setting[Any]] = {
         _fraction,
         DEFAULT_MARGIN,
         Text(
-            "How far the interval reaches beyond the data at each end, as a fraction of their range: 0.1 if "
-            "empty."
+            "How far the interval reaches beyond the data at each end, "
+            "as a fraction of their range: 0.1 if empty."
         ),
     ),
     "interval": Setting[tuple[float, ...] | None](
@@ -126,8 +126,8 @@ _SETTINGS: dict[str, Setting[Any]] = {
         read_powers,
         (),
         Text(
-            "A known polynomial to which the fitted one is a correction, such as “100 + 0.39083*x - "
-            "5.775e-5*x^2”."
+            "A known polynomial to which the fitted one is a correction, "
+            "such as “100 + 0.39083*x - 5.775e-5*x^2”."
         ),
     ),
     "method": choice(
@@ -142,8 +142,8 @@ _SETTINGS: dict[str, Setting[Any]] = {
         ],
         "auto",
         Text(
-            "“auto” takes the clause that the uncertainties call for: wls 9.2, gmr 9.3, gdr 9.4, ggmr 9.5, "
-            "ols 9.6."
+            "“auto” takes the clause that the uncertainties call for: "
+            "wls 9.2, gmr 9.3, gdr 9.4, ggmr 9.5, ols 9.6."
         ),
     ),
     "scale": SCALE,
@@ -153,8 +153,8 @@ _SETTINGS: dict[str, Setting[Any]] = {
         _start,
         None,
         Text(
-            "Chebyshev coefficients for an iteration to start from. If empty, those of ordinary least "
-            "squares."
+            "Chebyshev coefficients for an iteration to start from. "
+            "If empty, those of ordinary least squares."
         ),
     ),
     "max_iterations": MAX_ITERATIONS,

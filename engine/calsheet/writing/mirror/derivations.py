@@ -43,8 +43,9 @@ class Contribution(NamedTuple):
 
 @dataclass(eq=False)
 class TypedColumns:
-    """The numeric columns of one table by their headers. For x and y, ``own`` has the
-    user's own header and ``units`` the unit that they are worked in.
+    """The numeric columns of one table, by their headers.
+
+    For x and y, ``own`` has the user's own header and ``units`` the unit that they are worked in.
     """
 
     sheet: str
@@ -132,7 +133,9 @@ class TypedColumns:
 
 
 def _scaled(typed: Step, power: int) -> Expression:
-    return typed if not power else typed * 10.0**power if power > 0 else typed / 10.0**-power
+    if not power:
+        return typed
+    return typed * 10.0**power if power > 0 else typed / 10.0**-power
 
 
 def _across(function: str, *columns: Array) -> Array:

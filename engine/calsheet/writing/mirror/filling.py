@@ -37,12 +37,8 @@ def fill(slot: Slot, definition: Quantity, formulas: Formulas) -> bool:
     except NoFormulaError:
         texts = None
     copied = texts is None or definition.step.formula is None
-    style = (
-        slot.style
-        | (PASTED if texts is None else FORMULA)
-        | {"align": "right"}
-        | _format(slot, values, copied)
-    )
+    look = PASTED if texts is None else FORMULA
+    style = slot.style | look | {"align": "right"} | _format(slot, values, copied)
     cells = zip(_cells(slot), values.ravel().tolist(), strict=True)
     page = slot.page
     if texts is None:

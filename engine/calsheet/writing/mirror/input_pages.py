@@ -18,9 +18,8 @@ def input_page(pages: Pages, carried: Carried) -> Page:
         shown = _look(cells, carried)
         for row, value in enumerate(cells):
             if row in headers:
-                style = (
-                    HEADER | {key: shown[key] for key in ("align", "indent") if key in shown} if value else {}
-                )
+                alignment = {key: shown[key] for key in ("align", "indent") if key in shown}
+                style = HEADER | alignment if value else {}
             elif carried.kind == "pairs" and not column:
                 style = shown
             elif value is None and not (carried.tables and any(carried.rows[row])):

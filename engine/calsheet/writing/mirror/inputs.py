@@ -179,19 +179,13 @@ def _number(cell: Cell) -> Value:
     if isinstance(cell.value, str):
         with suppress(InputError):
             if (per_cent := cell.per_cent()) is not None:
-                return (
-                    Percent(per_cent / 100)
-                    if float(f"{per_cent / 100 * 100:.15g}") == per_cent
-                    else cell.value
-                )
+                exact = float(f"{per_cent / 100 * 100:.15g}") == per_cent
+                return Percent(per_cent / 100) if exact else cell.value
             return cell.number()
     return cell.value
 
 
 def _setting(cell: Cell) -> Value:
     """Text stays text, but for a decimal comma that only its origin made plain."""
-    return (
-        _number(cell)
-        if isinstance(cell.value, str) and "," in cell.value and looks_numeric(cell.value) and cell.decimal
-        else cell.value
-    )
+    has_comma = isinstance(cell.value, str) and "," in cell.value and looks_numeric(cell.value)
+    return _number(cell) if has_comma and cell.decimal else cell.value

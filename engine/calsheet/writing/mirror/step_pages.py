@@ -38,9 +38,8 @@ def step_pages(pages: Pages, tables: Sequence[Table]) -> Iterator[tuple[Page, li
             if table.layout.block:
                 caption = Text("{title}, as the steps use them", title=caption)
             words = pages.language.plain(caption)
-            page.prose(
-                f"{number}. {words}" if any(block.matches(words) for block in BLOCKS) else words, CAPTION
-            )
+            names_a_block = any(block.matches(words) for block in BLOCKS)
+            page.prose(f"{number}. {words}" if names_a_block else words, CAPTION)
             slots += lay_out(page, table, alone=len(group) == 1)
         yield page, group, slots
 

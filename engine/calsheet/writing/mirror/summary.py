@@ -14,6 +14,7 @@ from calsheet.tables import Layout, Quantity, Table, Working, given
 from calsheet.tables.areas import Area
 from calsheet.tables.typeset import symbol_of
 from calsheet.version import __version__
+from calsheet.writing.input_workbook import INK
 from calsheet.writing.mirror.pages import (
     ALARM,
     AMBER,
@@ -35,8 +36,8 @@ from calsheet.writing.mirror.step_pages import lay_out, single
 # The last correction, in standard uncertainties, up to which an iteration counts as settled.
 _SETTLED = 1e-6
 _NO_TRIALS = Text(
-    "Monte Carlo trials cannot be mirrored. These are the values that the formulas give; the certificate "
-    "has those of the trials."
+    "Monte Carlo trials cannot be mirrored. "
+    "These are the values that the formulas give; the certificate has those of the trials."
 )
 _SOUND = Text("Up to date with the inputs.")
 
@@ -49,7 +50,7 @@ class _Check(NamedTuple):
 
 class Summary:
     def __init__(self, pages: Pages, result: Result, source: str) -> None:
-        self.page = page = pages.add(Text("Result"), "#1F3A5F")
+        self.page = page = pages.add(Text("Result"), INK)
         self._result = result
         self._names: set[str] = set()
         page.widen(0, 3)

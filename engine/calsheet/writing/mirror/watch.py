@@ -34,8 +34,8 @@ def watch_page(pages: Pages, sheets: Sequence[Carried], followed: Followed) -> A
     page.prose(Text("Changes that the formulas cannot follow"), CAPTION)
     page.prose(
         Text(
-            "Such inputs are compared with a copy made when this workbook was written. Each count is zero "
-            "while nothing has been changed, added or removed."
+            "Such inputs are compared with a copy made when this workbook was written. "
+            "Each count is zero while nothing has been changed, added or removed."
         ),
         REMARK,
     )

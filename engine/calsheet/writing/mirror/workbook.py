@@ -63,8 +63,8 @@ def _check_size(result: Result) -> None:
     if (count := _cells(result)) > MOST_CELLS:
         raise OutputError(
             Text(
-                "the mirrored workbook would have {count} cells, and the limit is {most}; average repeated "
-                "points, or take the step tables from “calsheet compute --json”",
+                "the mirrored workbook would have {count} cells, and the limit is {most}; "
+                "average repeated points, or take the step tables from “calsheet compute --json”",
                 count=count,
                 most=MOST_CELLS,
             )
@@ -97,10 +97,9 @@ class _Mirror:
                 self.stand_ins[quantity] = found
         for table in (table for table in tables if table.layout.block):
             for quantity in map(table.working.at, table.layout.steps):
-                untraced = quantity in unknown and quantity not in self.stand_ins
-                if untraced and (
-                    found := self.sources.by_numbers(quantity, table.layout.block, table.labels)
-                ):
+                if quantity not in unknown or quantity in self.stand_ins:
+                    continue
+                if found := self.sources.by_numbers(quantity, table.layout.block, table.labels):
                     self.stand_ins[quantity] = found
 
     def write(self) -> None:
@@ -177,10 +176,9 @@ class _Mirror:
         tables = [table for table in self.result.tables if table.working is working]
         showing = [table for table in tables if step in table.layout.steps]
         values = working.array(step)
-        if any(
-            table.solved or (table.layout.block and (showing or values.ndim)) for table in showing or tables
-        ):
-            return False
+        for table in showing or tables:
+            if table.solved or (table.layout.block and (showing or values.ndim)):
+                return False
         if self.result.convergence and any(table.iteration == 1 for table in showing):
             return True
         # Numbers that no method marked as a solver's are still distrusted, unless they are a matrix of whole
