@@ -11,6 +11,7 @@ from calsheet.arrays import Array
 from calsheet.certificate.dcc.elements import element
 from calsheet.certificate.dcc.units import Unit
 from calsheet.methods.estimates import Estimates
+from calsheet.tables import chi_squared
 
 
 def real(value: float, unit: Unit, *, label: str = "", u: float | None = None) -> Element:
@@ -56,10 +57,13 @@ def interval(u: ArrayLike, low: ArrayLike, high: ArrayLike, probability: float) 
 
 def ellipsoid(estimates: Estimates, units: Sequence[Unit], probability: float) -> Element:
     """The region of JCGM 102, 6.5.3; with estimated uncertainties, Fisher's F replaces chi-squared."""
-    from scipy.special import chdtri, fdtri
-
     n, dof = len(units), estimates.dof or math.inf
-    k = math.sqrt(chdtri(n, 1 - probability) if math.isinf(dof) else n * fdtri(n, dof, probability))
+    if math.isinf(dof):
+        k = math.sqrt(chi_squared.quantile(probability, n))
+    else:
+        from scipy.special import fdtri
+
+        k = math.sqrt(n * fdtri(n, dof, probability))
 
     def entry(i: int, j: int) -> Element:
         unit = element("si:unitXMLList", str(units[min(i, j)] * units[max(i, j)]))
