@@ -57,7 +57,7 @@ class Steps:
     def __init__(self, degree: int, free: int, scale_known: bool, singular: bool) -> None:
         self.nu = nu = cell("ν", m - free)
         self.limit = cell("χ²_lim", chi2_quantile(0.95, nu))  # 7.8.1
-        self.passed = cell(r"\text{passed}", at_most(chi2, self.limit))
+        self.passed = cell("", at_most(chi2, self.limit))
         self.sigma = cell("σ̂", sqrt(chi2 / nu))  # (32)
         self.test = Layout(
             "test", Text("The chi-squared test"), "7.8", cells=(chi2, m, nu, self.limit, self.passed)

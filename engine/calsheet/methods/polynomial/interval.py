@@ -13,7 +13,7 @@ from calsheet.tables import Function, Layout, Quantity, Step, Table, Working, ce
 _least = Function(np.min, "min\u2009#0", "MIN(#0)", reduces=True)
 _greatest = Function(np.max, "max\u2009#0", "MAX(#0)", reduces=True)
 
-margin = given(r"\text{margin}")
+margin = given("η")
 delta = cell("Δx", margin * (_greatest(x) - _least(x)))
 low, high = cell("x_min", _least(x) - delta), cell("x_max", _greatest(x) + delta)
 
