@@ -146,3 +146,12 @@ def test_a_mirror_says_that_trials_are_not_in_it_and_keeps_their_seed():
     stored = loaded(content)
     assert any("Monte Carlo trials cannot" in str(row[0]) for row in stored["Result"].values)
     assert len({name.casefold() for name in stored.defined_names}) == len(stored.defined_names)
+
+
+def test_a_russian_mirror_shows_the_test_and_the_margin_as_symbols(tmp_path):
+    film = EXAMPLES / "iso-28038" / "clause-09-2-film.xlsx"
+    path = api.mirror(film, tmp_path / "ru.xlsx", language="ru")
+    shown = {cell.value for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row}
+    assert {"χ²_obs ≤ χ²_lim", "η"} <= shown
+    assert "passed" not in shown
+    assert Shown(path.read_bytes()).named("passed") is True
