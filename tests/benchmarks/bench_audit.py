@@ -3,14 +3,13 @@
 import math
 import random
 import tempfile
-import tracemalloc
 from pathlib import Path
 
 import openpyxl
 import xlsxwriter
 
 import calsheet
-from tests.benchmarks.measure import Figure, best_times
+from tests.benchmarks.measure import Figure, best_times, peak_megabytes
 
 FORMULAS_IN_A_ROW = 5
 
@@ -42,15 +41,6 @@ def audit(path, formulas):
     assert (found.checked, len(found.findings)) == (formulas, 1)
 
 
-def peak_memory(job):
-    """Python's own allocations. The engine's are outside them, and grow with the same cells."""
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def figures():
     with tempfile.TemporaryDirectory() as folder:
         large, small = (logged_readings(Path(folder, f"{count}.xlsx"), count) for count in (100_000, 10_000))
@@ -63,4 +53,4 @@ def figures():
         work = "audit of 100 000 formulas"
         yield Figure(work, "openpyxl loading formulas and values", ours, theirs, 2)
         yield Figure(work, "10 000 formulas", ours, tenth, 12)
-        yield Figure(f"memory of the {work}", "10 000 formulas", *map(peak_memory, jobs), 12, "MB")
+        yield Figure(f"memory of the {work}", "10 000 formulas", *map(peak_megabytes, jobs), 12, "MB")

@@ -2,14 +2,13 @@
 
 import subprocess
 import sys
-import tracemalloc
 from functools import partial
 
 import numpy as np
 import odrpack
 
 from calsheet import fit_line
-from tests.benchmarks.measure import Figure, best_times
+from tests.benchmarks.measure import Figure, best_times, peak_megabytes
 from tests.places import TRANSDUCER
 
 
@@ -31,14 +30,6 @@ def theirs(x, y, u_x, u_y):
     ).beta
 
 
-def peak_megabytes(job):
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
-
-
 def figures():
     for m, repeats, limit in ((6, 200, 1.0), (100_000, 1, 1 / 3)):
         data = points(m)
@@ -46,11 +37,10 @@ def figures():
         times = best_times(partial(ours, *data), partial(theirs, *data), rounds=7, repeats=repeats)
         yield Figure(f"fit_line, u(x) and u(y), {m} points", "odrpack", *times, limit)
 
-    large, small = (partial(ours, *points(m)) for m in (1_000_000, 100_000))
-    yield Figure("fit_line, 1 000 000 points", "100 000 points", *best_times(large, small), 12)
-    yield Figure(
-        "fit_line, 1 000 000 points", "100 000 points", peak_megabytes(large), peak_megabytes(small), 12, "MB"
-    )
+    for m in (100_000, 1_000_000):
+        jobs = [partial(ours, *points(size)) for size in (m, m // 10)]
+        yield Figure(f"fit_line, {m} points", "a tenth of them", *best_times(*jobs, rounds=9), 12)
+        yield Figure(f"fit_line, {m} points", "a tenth of them", *map(peak_megabytes, jobs), 12, "MB")
 
     commands = (["-m", "calsheet", "compute", TRANSDUCER], ["-c", "import GTC"])
     runs = [

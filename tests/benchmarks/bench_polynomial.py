@@ -1,13 +1,12 @@
 """A cubic with uncertainties in x and y: against ODRPACK, and against itself on ten times the points."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 import calsheet
-from tests.benchmarks.measure import Figure, best_times
+from tests.benchmarks.measure import Figure, best_times, peak_megabytes
 
 CUBIC = (1.0, 2.0, 0.05, 0.003)
 
@@ -37,14 +36,6 @@ def theirs(x, y, u_x, u_y):
         jac_beta=lambda x, _: polynomial.polyvander(x, 3).T,
         jac_x=lambda x, beta: polynomial.polyval(x, polynomial.polyder(beta)),
     )
-
-
-def peak_megabytes(job):
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
 
 
 def figures():

@@ -1,7 +1,6 @@
 """Ten times the rows cost at most twelve times the time and memory, from file to result."""
 
 import tempfile
-import tracemalloc
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +10,7 @@ import xlsxwriter
 
 import calsheet
 from calsheet.reading.files import open_book
-from tests.benchmarks.measure import Figure, best_times
+from tests.benchmarks.measure import Figure, best_times, peak_megabytes
 
 FEW, MANY = 10_000, 100_000
 
@@ -28,15 +27,6 @@ def write(path, count):
         for index, row in enumerate(rows):
             sheet.write_row(index, 0, row)
     return path
-
-
-def peak_megabytes(job):
-    tracemalloc.start()
-    try:
-        job()
-        return tracemalloc.get_traced_memory()[1] / 1e6
-    finally:
-        tracemalloc.stop()
 
 
 def by_openpyxl(path):

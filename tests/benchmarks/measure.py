@@ -2,6 +2,7 @@
 
 import math
 import time
+import tracemalloc
 from dataclasses import dataclass
 
 
@@ -35,3 +36,13 @@ def best_times(*jobs, rounds=5, repeats=1):
                 job()
             best[index] = min(best[index], (time.perf_counter() - start) / repeats)
     return best
+
+
+def peak_megabytes(job):
+    """The most that Python and NumPy held at once. Other native libraries are not counted."""
+    tracemalloc.start()
+    try:
+        job()
+        return tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()

@@ -67,6 +67,14 @@ def test_an_unused_uncertainty_is_reported(tmp_path):
     assert "cell D1: the column “u(drift)” looks like an uncertainty" in calsheet("compute", book).stderr
 
 
+def test_totals_above_the_data_are_not_passed_over_in_silence(tmp_path):
+    rows = [("", *HEAD), ("Total", 21, 48.1, 3), *(("", *row) for row in ROWS)]
+    assert (
+        "cell A2: the numbers marked “Total”"
+        in calsheet("compute", workbook(tmp_path / "b.xlsx", Data=rows)).stderr
+    )
+
+
 def test_the_terminal_shows_step_tables_and_keeps_text_as_text(tmp_path):
     book = workbook(tmp_path / "b.xlsx", Data=TABLE_4)
     shown = calsheet("compute", book, "--set", "x name=[bold]load\x1b[2J").stdout

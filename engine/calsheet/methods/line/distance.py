@@ -6,7 +6,7 @@ import numpy as np
 
 from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import cov_xy, u_x, u_y, x, y
-from calsheet.methods.fitting.iteration import TOLERANCE, Convergence, uncertainty_scale
+from calsheet.methods.fitting.iteration import Convergence, uncertainty_scale
 from calsheet.methods.line.projection import Projection
 from calsheet.methods.line.solution import Problem, Solution, line_from
 from calsheet.methods.line.start import a_start, b_start, start_values
@@ -97,14 +97,9 @@ def solve(problem: Problem) -> Solution:
             size /= uncertainty_scale(working[steps.step_4.chi2], problem.points.m - 2, scale_known=False)
         if left > 0:
             left -= 1
-        elif convergence.reached(size) or _next_is_negligible(convergence.sizes):
+        elif convergence.reached(size):
             left = problem.spare_iterations
     found = line_from(*map(working.at, (steps.a, steps.b, *steps.step_4.variances, steps.step_4.chi2)))
     return Solution(
         tables, found, partial(working.array, steps.step_4.r), count, convergence=working.at(steps.size)
     )
-
-
-def _next_is_negligible(sizes: list[float]) -> bool:
-    """Near the end the corrections shrink by a constant ratio, so the last two foretell the next."""
-    return len(sizes) > 1 and sizes[-1] <= 100 * TOLERANCE and sizes[-1] ** 2 <= TOLERANCE * sizes[-2]
