@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from calsheet.cli.options import AsJson, Force, Jobs, LanguageOption, Set, overrides
-from calsheet.cli.terminal import SAID_NO, Terminal, session
+from calsheet.cli.terminal import SAID_NO, Terminal, terminal_for
 from calsheet.language import Text
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ def audit(
     force: Force = False,
 ) -> None:
     """Check a workbook's formulas, and the standards' tables in it."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands.audit import audit_all, books_to_audit
 
         found = books_to_audit(books)

@@ -10,7 +10,7 @@ import typer
 
 from calsheet.cli.options import Force, Jobs, LanguageOption, Set, overrides
 from calsheet.cli.sign import KEY_HELP, Timestamp, asked_for
-from calsheet.cli.terminal import SAID_NO, Terminal, session
+from calsheet.cli.terminal import SAID_NO, Terminal, terminal_for
 from calsheet.errors import Place
 from calsheet.language import Text
 
@@ -42,7 +42,7 @@ def certify(
     force: Force = False,
 ) -> None:
     """Make the calibration certificate of each workbook."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands.batch import books_in
         from calsheet.commands.certify import certify_all
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from calsheet.cli.options import AsJson, LanguageOption, Set, overrides
-from calsheet.cli.terminal import SAID_NO, session
+from calsheet.cli.terminal import SAID_NO, terminal_for
 from calsheet.language import Text
 
 
@@ -17,7 +17,7 @@ def compute(
     language: LanguageOption = None,
 ) -> None:
     """Show a workbook's step tables and result."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.certificate.presentation import parts_of
         from calsheet.commands.compute import work
         from calsheet.reading.files import open_book

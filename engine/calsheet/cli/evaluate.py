@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from calsheet.cli.options import AsJson, LanguageOption
-from calsheet.cli.terminal import session
+from calsheet.cli.terminal import terminal_for
 from calsheet.errors import InputError, Place
 from calsheet.language import Text
 
@@ -32,7 +32,7 @@ def evaluate(
     language: LanguageOption = None,
 ) -> None:
     """Use a calibration: find x from y, or y from x, with the uncertainty."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.certificate.presentation import parts_of
         from calsheet.commands import evaluate as command
         from calsheet.reading import located

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from calsheet.cli.options import Force, LanguageOption, Set, overrides
-from calsheet.cli.terminal import SAID_NO, session
+from calsheet.cli.terminal import SAID_NO, terminal_for
 from calsheet.language import Text
 
 
@@ -18,7 +18,7 @@ def mirror(
     force: Force = False,
 ) -> None:
     """Write the calculation as a workbook of live formulas."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands.mirror import write_mirror
         from calsheet.methods.result import REJECTED
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from calsheet.cli.options import Force, LanguageOption
-from calsheet.cli.terminal import session
+from calsheet.cli.terminal import terminal_for
 from calsheet.language import Text
 
 
@@ -17,7 +17,7 @@ def new(
     force: Force = False,
 ) -> None:
     """Write a workbook to fill in."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands import new as command
 
         path = command.new(kind, output, language=terminal.language.code, force=force)

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from calsheet.cli.options import Force, LanguageOption
-from calsheet.cli.terminal import SAID_NO, session
+from calsheet.cli.terminal import SAID_NO, terminal_for
 from calsheet.language import Text
 
 
@@ -24,7 +24,7 @@ def reproduce(
     force: Force = False,
 ) -> None:
     """Work the standards' examples, and compare them with the printed numbers."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands import reproduce as command
         from calsheet.published import evidence
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calsheet.cli.options import Force, LanguageOption
-from calsheet.cli.terminal import Terminal, session
+from calsheet.cli.terminal import Terminal, terminal_for
 from calsheet.language import Text
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def sign(
     force: Force = False,
 ) -> None:
     """Add a signature to a certificate. It is appended to the file, and earlier ones stay valid."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands import sign as command
 
         signed = command.sign(

@@ -27,7 +27,7 @@ DONE, SAID_NO, BAD_INPUT = 0, 1, 2
 
 
 @contextmanager
-def session(code: str | None) -> Iterator[Terminal]:
+def terminal_for(code: str | None) -> Iterator[Terminal]:
     """The terminal of one command. Any error ends it with a message and an exit status, never a traceback."""
     terminal = Terminal(LANGUAGES[code or "en"])
     try:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from calsheet.cli.options import AsJson, LanguageOption
-from calsheet.cli.terminal import SAID_NO, Terminal, session
+from calsheet.cli.terminal import SAID_NO, Terminal, terminal_for
 from calsheet.language import Text
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def verify(
     language: LanguageOption = None,
 ) -> None:
     """Check that a certificate is unchanged, who signed it, and that its result follows from its data."""
-    with session(language) as terminal:
+    with terminal_for(language) as terminal:
         from calsheet.commands import verify as command
 
         found = command.verify(certificate, trust=trust or ())

@@ -14,10 +14,9 @@ from typing import Any
 
 from calsheet.auditing.audit import Audit, audit_json, examine
 from calsheet.auditing.subject import Subject, subject_of
-from calsheet.commands import AnyPath, Overrides, language_of
+from calsheet.commands import AnyPath, Overrides, checked_formats, language_of
 from calsheet.commands.batch import Outcome, books_in, run_all
-from calsheet.errors import InputError
-from calsheet.language import Language, Text
+from calsheet.language import Language
 from calsheet.reading.files import open_book
 from calsheet.writing.outputs import check_free, store
 
@@ -60,10 +59,8 @@ def audit_all(
     progress: Callable[[Outcome[Audit]], None] | None = None,
     **options: Any,
 ) -> list[Outcome[Audit]]:
-    """``audit`` for many files or folders, with its ``options``, on ``jobs`` processes or any
-    ``executor``.
-    """
-    formats = _checked(formats)
+    """``audit`` for many files or folders, with its ``options``, on ``jobs`` processes or an ``executor``."""
+    formats = checked_formats(formats, FORMATS)
     signature(audit).bind("", output, **options)  # a misspelt option fails once, not for every file
     return run_all(
         partial(audit, output=output, formats=formats, **options),
@@ -94,19 +91,11 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _checked(formats: str | Sequence[str]) -> tuple[str, ...]:
-    names = [name.strip().lower() for name in (formats.split(",") if isinstance(formats, str) else formats)]
-    for name in names or [""]:
-        if name not in FORMATS:
-            raise InputError(Text("“{name}” is not a format; use any of: {names}", name=name, names=FORMATS))
-    return tuple(names)
-
-
 def _targets(book: Path, output: AnyPath | None, formats: str | Sequence[str]) -> dict[str, Path]:
     # Excel refuses a workbook with macros under the other suffix.
     suffixes = {
         name: "xlsm" if name == "xlsx" and book.suffix.lower() == ".xlsm" else name
-        for name in _checked(formats)
+        for name in checked_formats(formats, FORMATS)
     }
     if output is None:
         return {}

@@ -35,9 +35,7 @@ def is_counter(header: str) -> bool:
 
 @dataclass(eq=False)
 class Body:
-    """``columns`` are those side by side with the ``keys``, which are the headers that the table was
-    found by.
-    """
+    """``columns`` are those side by side with the ``keys``, the headers that it was found by."""
 
     block: Block
     head: Head

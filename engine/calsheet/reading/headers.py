@@ -203,12 +203,6 @@ def heading_under(header: object, term: Term) -> Heading | None:
     return next((way for way in ways if term.matches(way.name)), None)
 
 
-def unit_under(header: object, term: Term) -> str | None:
-    """The header's unit, possibly empty, if it names this term; otherwise None."""
-    heading = heading_under(header, term)
-    return heading.unit if heading else None
-
-
 def own_heading(header: str) -> Heading:
     """The likeliest way to take a header whose name is the user's own."""
     ways = headings(header)

@@ -33,9 +33,7 @@ from calsheet.reading.vocabulary import (
 
 
 class Job:
-    """``overrides`` stand in for settings of the workbook; ``known`` helps to find the end of a titled
-    list.
-    """
+    """``overrides`` stand in for the workbook's settings; ``known`` keys tell where a titled list ends."""
 
     def __init__(
         self, book: Book, overrides: Mapping[str, object] | None = None, known: Sequence[Term] = ()

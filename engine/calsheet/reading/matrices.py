@@ -42,9 +42,7 @@ class Matrix:
     warnings: list[Text] = field(default_factory=list)
 
     def place(self, *index: int) -> Place:
-        """Where an entry stands, or without an index the first one. A mirrored entry is where it was
-        typed.
-        """
+        """Where an entry was typed, or without an index the first one."""
         i, j = (index[0], index[-1]) if index else (0, 0)
         if index and np.isnan(self.entries[i, j]) and len(self.rows) == len(self.columns):
             i, j = (i, j) if np.isnan(self.entries[j, i]) else (j, i)

@@ -64,9 +64,7 @@ def _last_place(number: float) -> float:
 
 @dataclass(eq=False)
 class Totals:
-    """``measured`` are the ``keys`` and their uncertainties; ``near`` are the columns that labels may
-    be in.
-    """
+    """``measured`` are the ``keys`` and their uncertainties; labels may be in the columns ``near``."""
 
     block: Block
     keys: list[int]
@@ -77,9 +75,7 @@ class Totals:
     _numbers: dict[int, Array] = field(default_factory=dict)
 
     def is_labelled(self, row: int, above: list[int], last: list[int]) -> bool:
-        """Whether a row is marked as no point. Only the ``last`` are tried against the sums, to keep the work
-        linear.
-        """
+        """Whether a row is marked as no point. To stay linear, only the ``last`` are tried as sums."""
         texts = ((at, text) for at, text in self.block.words[row].items() if at in self.near)
         if any(self._marks(row, at, text, above, last) for at, text in texts):
             self._labelled.add(row)

@@ -1,6 +1,4 @@
-"""The quantile of χ². For the usual few points it is found here, since importing SciPy would take a
-third of a run.
-"""
+"""The quantile of χ². For few points it is found here: importing SciPy would take a third of a run."""
 
 import math
 from functools import lru_cache

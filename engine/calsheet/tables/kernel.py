@@ -12,6 +12,9 @@ from calsheet.tables.expression import Call, Constant, Expression, Negation, Ope
 from calsheet.tables.functions import sum_of
 from calsheet.tables.working import Working
 
+# On longer columns BLAS starts threads, which cost more than they save when the cores are busy.
+_LONG = 8192
+
 
 class Kernel:
     """Finds ``outputs`` from ``inputs`` without keeping the columns between, which a table makes on demand.
@@ -23,8 +26,8 @@ class Kernel:
         self.inputs, self.outputs = inputs, outputs
 
     def run(self, working: Working, *values: Value) -> tuple[Value, ...]:
-        """The outputs for the working, whose inputs have these values. The working learns them."""
-        found = self._function(*values)
+        """The outputs for the working, whose inputs, a column first, have these values. It learns them."""
+        found = self._function(np.ndarray.dot if len(values[0]) < _LONG else _unthreaded_dot, *values)
         working.learn(zip(self.outputs, found, strict=True))
         return found
 
@@ -34,9 +37,7 @@ class Kernel:
 
 
 class _Program:
-    """Python source with one operation a line. It holds only operators and names made here, no text of
-    a step.
-    """
+    """Python source, one operation a line. It holds only operators and names made here."""
 
     def __init__(self, inputs: tuple[Step, ...]) -> None:
         self.inputs = {step: f"given{at}" for at, step in enumerate(inputs)}
@@ -46,7 +47,7 @@ class _Program:
     def compiled(self, outputs: tuple[Step, ...]) -> Callable[..., tuple[Value, ...]]:
         results = [*map(self._name, outputs)]
         last_use = {name: code for code, (_, used) in self.lines.items() for name in used}
-        source = [f"def kernel({', '.join(self.inputs.values())}):"]
+        source = [f"def kernel(dot, {', '.join(self.inputs.values())}):"]
         for code, (name, used) in self.lines.items():
             # A column that is needed no more is written over or let go of, which keeps the work in the cache.
             spent = {
@@ -77,7 +78,7 @@ class _Program:
             case Operation(sign, left, right):
                 return self._line(f"{{}} {sign.replace('^', '**')} {{}}", left, right)
             case Call(function, (terms,)) if function is sum_of and (factors := _factors(terms)):
-                return self._line(self._global(_dot) + "({}, {})", *factors)
+                return self._line("dot({}, {})", *factors)
             case Call(function, arguments):
                 return self._line(f"{self._global(function.numeric)}({'{}, ' * len(arguments)})", *arguments)
         raise TypeError(f"a kernel cannot work {node!r}")
@@ -100,6 +101,5 @@ def _factors(terms: Expression) -> tuple[Step, Step] | None:
     return None
 
 
-def _dot(one: Array, other: Array) -> Value:
-    # On long columns BLAS starts threads, which cost more than they save when the cores are busy.
-    return one.dot(other) if len(one) < 8192 else np.einsum("i,i", one, other)
+def _unthreaded_dot(one: Array, other: Array) -> Value:
+    return np.einsum("i,i", one, other)

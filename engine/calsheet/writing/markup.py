@@ -128,9 +128,7 @@ def _key(series: Series) -> str:
 
 
 def _as_set(text: str) -> float:
-    """The width of a number in type, counted in digits: a point is narrow, a minus wide, “e-5” a power
-    of ten.
-    """
+    """The width of a number in type, in digits: a point is narrow, a minus and a power of ten wide."""
     digits, e, exponent = text.partition("e")
     if not text[-1:].isdigit():
         return len(text)
@@ -143,9 +141,7 @@ def _as_set(text: str) -> float:
 
 
 def for_print(html: str) -> str:
-    """The same look with far fewer boxes to lay out: runs of a step table's rows become one row of
-    columns.
-    """
+    """The same look with far fewer boxes to lay out: a run of a step table's rows becomes one row."""
 
     def merged(run: re.Match[str]) -> str:
         rows = [re.findall("<td>(.*?)</td>", row) for row in run[0].split("\n")[:-1]]

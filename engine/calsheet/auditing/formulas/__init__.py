@@ -64,9 +64,7 @@ def check_formulas(file: str, book: StoredBook) -> Checks:
 
 
 def _fill_in(survey: Survey) -> dict[Position, Text]:
-    """Compute the formulas that have no stored value, so that the rest can be checked. They stay
-    unverified.
-    """
+    """Compute formulas with no stored value, so that the rest can be checked. They stay unverified."""
     unstored = {cell for cell in survey.run_at if survey.book.value(cell) is None}
     if not unstored:
         return {}

@@ -17,9 +17,7 @@ _MOST_NAMED = 6
 
 
 def error_cells(survey: Survey) -> Checks:
-    """An error starts in a cell that reads none. An #N/A that was asked for, as charts need, is passed
-    over.
-    """
+    """An error starts in a cell that reads none. An #N/A asked for, as charts need, is passed over."""
     values = {
         cell: str(survey.book.value(cell))
         for sheet, cells in survey.where(lambda value: isinstance(value, ErrorValue)).items()

@@ -84,9 +84,7 @@ class Package:
         return root
 
     def add(self, owner: str, kind: str, name: str, media_type: str, content: str) -> tuple[str, str]:
-        """Add a part, numbered in place of the name's #, and give its name and the owner's identifier
-        for it.
-        """
+        """Add a part, numbered in place of #; give its name and the owner's identifier for it."""
         taken = set(self.parts)
         names = (posixpath.join(posixpath.dirname(self.main), name.replace("#", str(at))) for at in count(1))
         part = next(each for each in names if each not in taken)

@@ -154,9 +154,7 @@ def _run(
 
 
 def _up_to_a_gap(run: dict[Step, Mark], rest: list[Mark], known: Collection[str]) -> dict[Step, Mark]:
-    """The rest begins the next table. So do the run's last headers, if a gap precedes them and it lacks
-    them.
-    """
+    """The rest begins the next table, as do the run's last headers, after a gap, if it lacks them."""
     following: list[str] = []
     for name in filter(None, (mark.reading(known) for mark in rest)):
         if name.key in following:

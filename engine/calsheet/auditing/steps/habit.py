@@ -14,9 +14,7 @@ _FEWEST_CELLS = 20
 
 
 def stray(work: Sheetwork) -> tuple[Placed, tuple[int, ...], float] | None:
-    """The cell and the value expected there, if all before it is at full precision, or all from rounded
-    numbers.
-    """
+    """The cell and its expected value, if all before it is at full precision or all is rounded."""
     typed = [
         each
         for node in work.graph.nodes

@@ -1,6 +1,4 @@
-"""Single numbers by their labels. A symbol that recurs is that of the nearest table, or else the final
-one.
-"""
+"""Single numbers by their labels. A recurring symbol is the nearest table's, or else the last."""
 
 from __future__ import annotations
 

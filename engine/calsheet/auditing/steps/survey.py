@@ -101,9 +101,7 @@ class Survey:
         return Survey(self.sheets, headers, tuple(mark for mark in self.labels if mark.target not in taken))
 
     def bands(self, known: Collection[str]) -> list[list[Mark]]:
-        """The headers row by row. Of texts over the same numbers, those count whose row has most known
-        keys.
-        """
+        """The headers row by row. Of texts over the same numbers, the row with most known keys counts."""
         keys: dict[tuple[Sheet, int], set[str]] = {}
         stacks: dict[tuple[Sheet, int, int], list[Mark]] = {}
         for mark in self.headers:

@@ -165,7 +165,7 @@ def adequacy_of(
         dof,
         V2,
         F,
-        cell(r"\text{passed}", at_most(V2, F)),
+        cell("", at_most(V2, F)),
     )
     tests["variance_ratio"] = Ratio(
         sheet.number(V2), sheet.number(F), sheet.number(dof), sheet.number(pure.dof) if pure.dof else None

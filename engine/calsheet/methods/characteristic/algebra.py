@@ -62,9 +62,7 @@ def named(symbol: str, formula: Operand) -> Step:
 
 
 def picked(symbol: str, columns: Sequence[Step], rows: Indices, places: Indices | None = None) -> Step:
-    """A column of the entries in these ``rows``, each from the one of the ``columns`` that ``places``
-    says.
-    """
+    """The entries in these ``rows``, each from the one of the ``columns`` that ``places`` says."""
     where = rows, np.zeros_like(rows) if places is None else places
     return column(
         symbol, Entrywise(partial(_picks, *where), "", tuple(columns), partial(_pick, columns, *where))

@@ -30,9 +30,7 @@ def meanings(keys: Mapping[str, object], probability: float) -> Text:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class BoundedEvaluation(Evaluation):
-    """``u_x`` and ``u_y`` are the standard deviations S of the random errors. A bound that does not apply
-    is None.
-    """
+    """``u_x`` and ``u_y`` are the random errors' S. A bound that does not apply is None."""
 
     columns: Mapping[str, Array] = field(repr=False)
     errors: Mapping[str, Array] = field(repr=False)

@@ -72,7 +72,7 @@ def compared(
     nominal = fixed("p_nom", stated)
     own, limit = (picked(step.symbol, [step], np.arange(len(symbols))) for step in (found, bound))
     difference = column("p − p_nom", own - nominal)
-    within = column(r"\text{passed}", indicator(absolute(difference), limit))
+    within = column("", indicator(absolute(difference), limit))
     title = Text("Comparison with the nominal coefficients")
     sheet.show("nominal", title, "", own, nominal, difference, limit, within, labels=[*map(Symbol, symbols)])
 

@@ -224,9 +224,7 @@ def of_values(function: Characteristic, seen: Observations, largest: float, *, o
 
 
 def plots(function: Characteristic, seen: Observations, *, band: bool) -> tuple[plot.Plot, ...]:
-    """The data with the characteristic; and the same less the characteristic, where the bounds can be
-    seen.
-    """
+    """The data with the characteristic; and the same less it, where the bounds can be seen."""
     corners = [
         piece.grid if isinstance(piece, Interpolation) else np.array(piece.range) for piece in function.pieces
     ]

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from calsheet.arrays import Array
+from calsheet.arrays import Array, extremes
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
 from calsheet.methods.fitting.covariance import checked_covariance, factor_of
@@ -57,8 +57,7 @@ class Points:
 
     @cached_property
     def range(self) -> tuple[float, float]:
-        # Here and in the checks: on a few points, argmin takes a fifth of the time of min.
-        return float(self.x[self.x.argmin()]), float(self.x[self.x.argmax()])
+        return extremes(self.x)
 
     def covariance(self) -> Array:
         """U, built if the points are independent."""
@@ -93,7 +92,7 @@ def checked_points(
     columns = {name: _column(name, values, m) for name, values in stated.items() if values is not None}
     u_x, u_y, cov_xy = (columns[name] if name in columns else np.zeros(m) for name in stated)
     for name, u in (("u_x", u_x), ("u_y", u_y)):
-        if name in columns and u[u.argmin()] < _SMALLEST:
+        if name in columns and extremes(u)[0] < _SMALLEST:
             _refuse(u < 0, name, Text("an uncertainty cannot be negative"))
             _refuse(
                 (u > 0) & (u < _SMALLEST),
@@ -127,7 +126,8 @@ def _column(name: str, values: ArrayLike, m: int | None, *, single: bool = True)
         column = np.full(m, column)
     if column.ndim != 1 or not column.size or len(column) != (m or len(column)):
         raise ArgumentError(Text("one number is needed for each point"), name)
-    if not -_LARGEST <= column[column.argmin()] <= column[column.argmax()] <= _LARGEST:
+    low, high = extremes(column)
+    if not -_LARGEST <= low <= high <= _LARGEST:
         _refuse(~np.isfinite(column), name, Text("a value is missing or not finite"))
         _refuse(np.abs(column) > _LARGEST, name, Text("the number is too large to compute with"))
     column.flags.writeable = False
@@ -186,9 +186,7 @@ def _joint(given: dict[str, Array], columns: dict[str, Array], U: Array) -> tupl
 
 
 def _check_agreement(U: Array, columns: dict[str, Array]) -> None:
-    """A column beside a matrix must say the same, to the two digits that uncertainties are often given
-    with.
-    """
+    """A column beside a matrix must say the same, to the two digits that uncertainties often have."""
     m = len(U) // 2
     u = np.sqrt(np.diag(U))
     for name, implied, scale in (

@@ -11,7 +11,7 @@ nu = cell("ν", m - 2)
 
 # 5.6.2
 limit = cell("χ²_lim", chi2_quantile(0.95, nu))
-passed = cell(r"\text{passed}", at_most(chi2, limit))
+passed = cell("", at_most(chi2, limit))
 TEST = Layout("test", Text("The chi-squared test"), "5.6", cells=(chi2, m, nu, limit, passed))
 
 # E.8 and E.9, where the variances found so far rest on an arbitrary scale

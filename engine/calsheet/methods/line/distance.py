@@ -82,7 +82,8 @@ def solve(problem: Problem) -> Solution:
         np.empty(min(16 * problem.points.m, 4_000_000))
     inputs = problem.data.links(*steps.inputs)
     tables, line = start_values(problem)  # step 1
-    columns, values = [problem.data[step] for step in steps.inputs], [*map(Working(line).__getitem__, (a, b))]
+    columns, start = [problem.data[step] for step in steps.inputs], Working(line)
+    values = [start[a], start[b]]
     convergence, count, left = Convergence(problem.most_iterations), 0, -1
     while left:
         working, count = Working(inputs | line), count + 1
@@ -97,7 +98,7 @@ def solve(problem: Problem) -> Solution:
             size /= uncertainty_scale(working[steps.step_4.chi2], problem.points.m - 2, scale_known=False)
         if left > 0:
             left -= 1
-        elif convergence.reached(size):
+        elif convergence.reached(float(size)):
             left = problem.spare_iterations
     found = line_from(*map(working.at, (steps.a, steps.b, *steps.step_4.variances, steps.step_4.chi2)))
     return Solution(

@@ -107,7 +107,7 @@ def fit(stated: Points, options: Options, spare_iterations: int = 0) -> LineResu
         numbers = np.array(
             [line[a], line[b], line[u2_a], line[cov_ab], line[cov_ab], line[u2_b], found[chi2]]
         )
-    if not math.isfinite(numbers.sum()):
+    if not all(map(math.isfinite, numbers.tolist())):
         raise ArgumentError(
             Text("the data do not determine a line within double precision; check them and their units")
         )

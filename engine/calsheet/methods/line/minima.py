@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from calsheet.arrays import extremes
 from calsheet.errors import ConvergenceError
 from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import x, y
@@ -30,7 +31,7 @@ def lowest(iterate: Callable[[Problem], Solution], problem: Problem) -> Solution
         return iterate(_from_best_slope(problem)[0])
     reached = found.line[chi2].value
     if not points.x_uncertain or (
-        reached < 4 * points.m and points.u_x.max() < 0.05 * (points.range[1] - points.range[0])
+        reached < 4 * points.m and extremes(points.u_x)[1] < 0.05 * (points.range[1] - points.range[0])
     ):
         return found
     restarted, promised = _from_best_slope(problem)
@@ -46,9 +47,7 @@ def lowest(iterate: Callable[[Problem], Solution], problem: Problem) -> Solution
 
 
 def _from_best_slope(problem: Problem) -> tuple[Problem, float]:
-    """The problem started at the best line of any slope, taking the points as independent, and its sum
-    of squares.
-    """
+    """The problem started at the best line for independent points, and that line's sum of squares."""
     points, x_values, y_values = problem.points, problem.data[x], problem.data[y]
     var_x, var_y = points.u_x**2, points.u_y**2
     lines = [(np.inf, y_values.mean(), np.float64(0))]

@@ -6,7 +6,7 @@ cancellation. The clauses are then worked about a round point among the data, an
 
 import math
 
-from calsheet.arrays import Array
+from calsheet.arrays import Array, extremes
 from calsheet.language import Text
 from calsheet.methods.fitting.data_tables import x, y
 from calsheet.methods.line import solution
@@ -45,4 +45,4 @@ def nearer_origin(low: float, high: float) -> float:
 
 
 def origin_of(x_range: tuple[float, float], y_values: Array) -> tuple[float, float]:
-    return nearer_origin(*x_range), nearer_origin(float(y_values.min()), float(y_values.max()))
+    return nearer_origin(*x_range), nearer_origin(*extremes(y_values))

@@ -66,9 +66,7 @@ class LineResult(Result):
         return replace(self.parameters, covariance=self.parameters.covariance * dof / (dof - 2), dof=None)
 
     def refit(self, x: Array, y: Array) -> Array:
-        """a and b for other values with the same covariances. ``x`` and ``y`` may have a row for each
-        trial.
-        """
+        """a and b for other values with the same covariances, which may have a row for each trial."""
         return refitted(self.points, x, y, self.b)
 
     def doubts(self) -> list[Text]:

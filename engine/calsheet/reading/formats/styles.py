@@ -1,6 +1,4 @@
-"""What Excel's number formats make of a stored number: a date, a per cent, a quantity, or the number
-itself.
-"""
+"""What Excel's number formats make of a stored number: a date, a per cent, a quantity or a number."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping

@@ -1,6 +1,4 @@
-"""What the audit knows of ISO/TS 28037: sheets that are no valid job, predictions, and the classic
-mistakes.
-"""
+"""What the audit knows of ISO/TS 28037: sheets that are no valid job, predictions, classic mistakes."""
 
 from __future__ import annotations
 

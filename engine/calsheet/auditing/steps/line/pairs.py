@@ -27,9 +27,7 @@ _SUMMARY = re.compile(r"(?i)^=(?:SUM|AVERAGE)\w*\(|^(?:Σ|∑|sum|total|mean|ave
 
 @dataclass(frozen=True, eq=False)
 class Pair:
-    """Columns, or labelled cells, by their symbols. ``obscure`` says that an uncertainty was not
-    understood.
-    """
+    """Columns or labelled cells by symbol. ``obscure`` says that an uncertainty was not understood."""
 
     shown: Mapping[str, Shown]
     units: Mapping[str, str]
@@ -135,9 +133,7 @@ def _scatter(groups: list[tuple[_Group, bool]]) -> tuple[int, int]:
 
 
 def _groups(marks: Sequence[Mark], symbols: Mapping[str, str]) -> Iterator[tuple[_Group, bool]]:
-    """Runs of marks that have an x and a y. A symbol that comes again begins the next run, if there is
-    one.
-    """
+    """Runs of marks that have an x and a y. A symbol that comes again begins the next run."""
     known = {**symbols, **_INDEXED}
     named = [(mark, name) for mark in marks if (name := mark.reading(known))]
     groups: list[_Group] = [{}]
@@ -154,9 +150,7 @@ def _groups(marks: Sequence[Mark], symbols: Mapping[str, str]) -> Iterator[tuple
 
 
 def _rows(x: Mark, y: Mark, headers: Sequence[Mark], cells: Cells) -> list[int]:
-    """The rows of points: over a blank row if the table goes on, and without a closing row of sums or
-    means.
-    """
+    """The rows of points, across a blank row if the table goes on, less any closing sums or means."""
     sheet = x.sheet
 
     def filled(row: int) -> list[bool]:

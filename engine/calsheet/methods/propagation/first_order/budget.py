@@ -58,9 +58,7 @@ student_factor = Function(_factor, r"t(\frac{1 + #0}{2}; #1)", "SQRT(#1*(1/BETAI
 
 @dataclass(frozen=True, eq=False)
 class Steps:
-    """The covariance of two outputs is the sum over the inputs of one's ``left`` times the other's
-    ``right``.
-    """
+    """Two outputs' covariance is the sum over the inputs of one's ``left`` times the other's ``right``."""
 
     columns: tuple[Step, ...]
     foot: dict[Step, Step]

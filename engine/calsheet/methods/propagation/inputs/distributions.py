@@ -69,9 +69,7 @@ class Distribution:
         return values + random.uniform(-narrow, narrow, count) if narrow else values
 
     def from_normal(self, z: Array) -> Array:
-        """The values with the same probabilities as standard normal ones. Each tail is worked from its
-        end.
-        """
+        """The values as probable as these standard normal ones. Each tail is worked from its end."""
         from scipy.special import log_ndtr, ndtr, stdtrit
 
         if self.kind == "normal":

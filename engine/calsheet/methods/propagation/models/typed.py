@@ -118,9 +118,7 @@ class _Builder:
         return [self.definitions[name] for name in (typed if as_typed else order)]
 
     def _defining(self, name: str) -> list[str]:
-        """The definitions behind a name: its own, that of the complex quantity it is part of, or its
-        parts'.
-        """
+        """The definitions behind a name: its own, its complex quantity's, or its parts'."""
         if key(name) in self.definitions:
             return [key(name)]
         if self.scope.find(name) is not None:
