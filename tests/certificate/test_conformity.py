@@ -116,6 +116,18 @@ def test_the_cmc_enters_evaluations_and_the_decision(book):
     assert points(book, "outcome", tolerance=0.45, decision_rule="guard band", cmc=0.1)[-1] == "fail"
 
 
+def test_a_cmc_for_one_output_of_a_model_raises_that_output_alone(tmp_path):
+    sheets = {"Model": [("P = 2*a",), ("Q = 3*a",)], "Inputs": [("name", "value", "u"), ("a", 1, 0.01)]}
+    book = workbook(tmp_path / "b.xlsx", **sheets, Settings=[("trials", 0)])
+    rows = html_rows(calsheet.certify(book, tmp_path, formats="html", settings={"cmc": "Q: 0.5"}).paths[0])
+    assert [(row[0], *row[-2:]) for row in rows if row[-3:-2] == ["1.96"]] == [
+        ("P", "0.039", ""),
+        ("Q", "0.50", "CMC"),
+    ]
+    with pytest.raises(calsheet.InputError, match="there are: P, Q"):
+        result(book, cmc=0.5)
+
+
 def test_results_before_and_after_adjustment_share_a_certificate(tmp_path):
     sheets = {"Before adjustment": DATA, "Data": [DATA[0], *zip(X, X, [0.01] * 4, strict=True)]}
     book, settings = workbook(tmp_path / "b.xlsx", **sheets), {"nominal function": "x", "tolerance": 0.25}

@@ -26,7 +26,12 @@ def with_floors(result: Result, settings: Settings) -> Result:
     stated = Addendum((), {"cmc": [floor._asdict() for floor in floors]})
     result = replace(result, floors=floors).added(stated)
     if result.function is None:
-        return result
+        return result.warned(
+            Text(
+                "The CMC limits $U$ in the table of results. Budgets, coverage intervals and regions are as "
+                "computed."
+            )
+        )
     function = replace(result.function, floors=floors)
     return replace(
         result,
@@ -67,4 +72,6 @@ def _variables(result: Result) -> list[Variable]:
     if result.function:
         return [result.function.y, result.function.x]
     items = (item for section in result.report() for item in section.items)
-    return list(dict.fromkeys(item.variable for item in items if isinstance(item, Expanded)))
+    return list(
+        dict.fromkeys(each for item in items if isinstance(item, Expanded) for each in item.variables)
+    )

@@ -94,6 +94,6 @@ def _certificate(language: Language) -> InputSheet:
     rows = []
     for detail in DETAILS:
         meaning = Text("{label} (mandatory)", label=detail.label) if detail.mandatory else detail.label
-        rows.append((detail.term.spelled(language), None, language.plain(meaning)))
+        rows.append((detail.term.spelled(language), None if detail.is_date else "", language.plain(meaning)))
     head = [language.plain(text) for text in (Text("Field"), Text("Value"), Text("Meaning"))]
     return InputSheet(CERTIFICATE.spelled(language), [head, *rows], "pairs")

@@ -98,7 +98,7 @@ class Expanded:
     """Values of one quantity, to be stated with the expanded uncertainty U = k u.
 
     ``before`` and ``after`` are the columns on either side; ``extrapolated`` lists rows to flag.
-    U is never stated below ``floor``.
+    U is never stated below ``floor``. ``rows`` names the quantities, if each row has its own.
     """
 
     caption: Content
@@ -113,6 +113,12 @@ class Expanded:
     extrapolated: tuple[int, ...] = ()
     notes: tuple[Text, ...] = ()
     floor: Array | float = 0.0
+    rows: tuple[Variable, ...] = ()
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """The quantity of each row."""
+        return self.rows or (self.variable,) * len(self.values)
 
     @property
     def U(self) -> Array:

@@ -83,8 +83,9 @@ class Result(Reportable):
 
     def _floored(self, item: Item) -> Item:
         for floor in self.floors:
-            if isinstance(item, Expanded) and item.variable.symbol == floor.symbol:
-                item = replace(item, floor=np.maximum(item.floor, floor.at(item.values)))
+            if isinstance(item, Expanded):
+                applies = np.array([variable.symbol == floor.symbol for variable in item.variables])
+                item = replace(item, floor=np.maximum(item.floor, applies * floor.at(item.values)))
         return item
 
     @property

@@ -94,7 +94,7 @@ class Totals:
         if first is None or at in self.keys:
             return is_statistic and (first is None or (at == first and (is_total or row in last)))
         if not above:
-            if _TOTAL.fullmatch(whole):
+            if at < self.keys[0] and _TOTAL.fullmatch(whole):
                 self.warn(row, Text("the numbers marked “{text}” are taken as a point", text=text), at)
             return False
         # Beside the numbers “max” or “mean” may just as well name a point.

@@ -53,7 +53,7 @@ def _write_sheet(workbook: Any, sheet: InputSheet) -> None:
     for row, entries in enumerate(sheet.rows):
         for column, entry in enumerate(entries):
             style = workbook.add_format(_style(sheet.kind, row, column, entry))
-            if isinstance(entry, str):
+            if isinstance(entry, str) and entry:
                 page.write_string(row, column, entry, style)
             else:
                 page.write(row, column, entry, style)
@@ -86,6 +86,8 @@ def _arrange(page: Any, sheet: InputSheet) -> None:
 
 def _style(kind: str, row: int, column: int, entry: Entry) -> dict[str, Content]:
     style: dict[str, Content] = {"num_format": "yyyy-mm-dd"} if isinstance(entry, date) else {}
+    if entry == "":  # a cell for text, in which Excel will not turn 007 into 7 or 1-2 into a date
+        style["num_format"] = "@"
     if kind == "guide":
         if row == 0:
             return {"bold": True, "font_size": 14, "font_color": INK}

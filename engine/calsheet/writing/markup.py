@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from html import escape
 
-from calsheet.language import Language, Symbol, Text
+from calsheet.language import Content, Language, Symbol, Text
 from calsheet.methods.plot import Curve, Level, Plot, Series
 from calsheet.methods.report import Equation, Verdict
 from calsheet.writing.document import Block, Grid, Part, Row
@@ -18,6 +18,7 @@ _MEASURES = {"results": (103, 3.6), "steps": (126, 1.7)}
 _DENSE = 8 / 7
 # A grid with no more rows than this is kept on one page.
 _SHORT = 16
+_LONGEST_WORD = 20
 _NUMBER_ROWS = re.compile(r"(?:<tr class=n>.*</tr>\n){2,12}")
 
 
@@ -91,7 +92,7 @@ class Typesetter:
 
     def _row(self, row: Row, tag: str, grid: Grid) -> str:
         cells = "".join(
-            f"<{tag}{' class=words' if at in grid.words else ''}>{self.language.html(cell)}</{tag}>"
+            f"<{tag}{self._words(cell) if at in grid.words else ''}>{self.language.html(cell)}</{tag}>"
             for at, cell in enumerate(row.cells)
         )
         plain = (
@@ -103,6 +104,11 @@ class Typesetter:
         )
         style = row.style or ("n" if plain else "")
         return f"<tr class={style}>{cells}</tr>\n" if style else f"<tr>{cells}</tr>\n"
+
+    def _words(self, cell: Content) -> str:
+        """Only a word that could run off the page may be broken."""
+        longest = max(map(len, self.language.plain(cell).split()), default=0)
+        return " class=long" if longest > _LONGEST_WORD else " class=words"
 
     def _figure(self, plot: Plot) -> str:
         html = self.language.html

@@ -32,7 +32,8 @@ def results(budgets: Sequence[Budget], probability: float) -> Expanded:
     )
     notes = (ruled_out,) if names else ()
     caption = Text("Results to first order")
-    return Expanded(caption, Variable("y"), values, u, k, dof, probability, before, notes=notes)
+    rows = tuple(Variable(each.name, each.unit) for each in budgets)
+    return Expanded(caption, Variable("y"), values, u, k, dof, probability, before, notes=notes, rows=rows)
 
 
 def matrices(estimates: Estimates, method: Text) -> Iterator[Item]:
