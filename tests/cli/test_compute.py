@@ -68,6 +68,8 @@ def test_an_unused_uncertainty_is_reported(tmp_path):
 
 
 def test_totals_above_the_data_are_not_passed_over_in_silence(tmp_path):
+    unlabelled = workbook(tmp_path / "a.xlsx", Data=[HEAD, (21, 48.1, 3), *ROWS])
+    assert "equal the totals of the numbers below" in calsheet("compute", unlabelled).stderr
     rows = [("", *HEAD), ("Total", 21, 48.1, 3), *(("", *row) for row in ROWS)]
     assert (
         "cell A2: the numbers marked “Total”"

@@ -29,6 +29,9 @@ _SPREADS = {"s", "s of all", "s of the mean"}
 _MOST_ROWS = 6
 # No series of calibration points ends in a leap by this factor.
 _LEAP = 2.5
+_SUMS_ON_TOP = Text(
+    "these equal the totals of the numbers below, but are taken as a point; if they are none, remove them"
+)
 _LEFT_OUT = Text("these are the totals or means of the numbers before, and are left out")
 
 
@@ -140,6 +143,9 @@ class Totals:
 
     def without_unlabelled(self, rows: list[int]) -> list[int]:
         """The rows less any at the end that have no label, but hold the sums or means of the others."""
+        self._numbers.clear()
+        if len(rows) > 3 and len(self.keys) > 1 and "sum" in self._kinds(rows[0], rows[1:], rounded=True):
+            self.warn(rows[0], _SUMS_ON_TOP, None)
         self._numbers.clear()
         for count in range(max(len(rows) - _MOST_ROWS, 3), len(rows)):
             above, (row, *rest) = rows[:count], rows[count:]
