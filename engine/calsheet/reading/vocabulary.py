@@ -39,3 +39,6 @@ COVERAGE_FACTOR = Term("k", "", "coverage factor", "коэффициент ох�
 
 X_UNIT = Term("x unit", "единица x")
 Y_UNIT = Term("y unit", "единица y")
+
+# The value of a setting that leaves the choice to calsheet
+AUTO = Term("auto", "авто")

@@ -105,10 +105,7 @@ def _indicator(left: Array, right: Array) -> Array:
     return np.where(left <= right, 1.0, 0.0)
 
 
-ln = Function(np.log, "ln(#0)", "LN(#0)")
-exp = Function(np.exp, "exp(#0)", "EXP(#0)")
 sign = Function(np.sign, "sign(#0)", "SIGN(#0)")
-smaller = Function(np.minimum, "min(#0, #1)", "MIN(#0,#1)")
 indicator = Function(_indicator, "[#0 ≤ #1]", "IF((#0)<=(#1),1,0)")
 mean = Function(np.mean, "mean(#0)", "AVERAGE(#0)", reduces=True)
 median = Function(np.median, "med(#0)", "MEDIAN(#0)", reduces=True)

@@ -9,7 +9,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import fixed, mean, named, over, sign, smaller, times
+from calsheet.methods.characteristic.algebra import fixed, mean, named, over, sign, times
 from calsheet.methods.characteristic.bases import X_MEAN, Line
 from calsheet.methods.characteristic.data import require_points
 from calsheet.methods.characteristic.frame import Frame
@@ -26,7 +26,7 @@ from calsheet.methods.characteristic.scatter import (
 from calsheet.methods.characteristic.sheet import Sheet
 from calsheet.methods.characteristic.weights import warn_unused
 from calsheet.tables import Expression, Step, cell, column, term, total
-from calsheet.tables.functions import count, larger, sqrt, sum_of
+from calsheet.tables.functions import count, larger, smaller, sqrt, sum_of
 
 
 @dataclass(frozen=True, eq=False)

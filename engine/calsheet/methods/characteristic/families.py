@@ -7,9 +7,9 @@ import numpy as np
 
 from calsheet.arrays import Array
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import exp, ln
 from calsheet.tables import Expression
 from calsheet.tables.expression import Operand
+from calsheet.tables.functions import exp, ln
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError, ConvergenceError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import indicator, mean, median, smaller, times
+from calsheet.methods.characteristic.algebra import indicator, mean, median, times
 from calsheet.methods.characteristic.bases import Line
 from calsheet.methods.characteristic.frame import Frame
 from calsheet.methods.characteristic.least_squares import Solution
@@ -33,7 +33,7 @@ from calsheet.tables import (
     total,
 )
 from calsheet.tables.expression import Operand, expression
-from calsheet.tables.functions import absolute, larger, sqrt, sum_of
+from calsheet.tables.functions import absolute, larger, smaller, sqrt, sum_of
 
 _CLIP, _MEDIAN_TO_S = 1.5, 1.48
 # An iteration that has not settled by then is going round in a cycle, or creeping.

@@ -10,7 +10,7 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import named, over, plus, smaller, times
+from calsheet.methods.characteristic.algebra import named, over, plus, times
 from calsheet.methods.characteristic.data import refuse
 from calsheet.methods.characteristic.options import Options
 from calsheet.methods.characteristic.piece import Confidence, Local, Piece
@@ -22,7 +22,7 @@ from calsheet.methods.characteristic.weights import warn_unused
 from calsheet.methods.estimates import Json
 from calsheet.tables import Entrywise, Expression, Function, Step, cell, column
 from calsheet.tables.expression import Operand
-from calsheet.tables.functions import absolute, larger
+from calsheet.tables.functions import absolute, larger, smaller
 from calsheet.tables.matrices import stack
 
 _MOST_POINTS = 1000

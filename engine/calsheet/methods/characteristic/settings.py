@@ -9,10 +9,10 @@ from calsheet.methods.coverage import DEFAULT_PROBABILITY
 from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice, numbers, one_of, probability, whole_number
+from calsheet.reading.vocabulary import AUTO
 
 T = TypeVar("T")
 
-AUTO = Term("auto", "авто")
 LEAST_SQUARES = Term("least-squares", "МНК", "ls", "ols", "wls")
 WALD, BARTLETT = Term("wald", "Вальд", "Вальда"), Term("bartlett", "Бартлетт", "Бартлетта")
 _METHODS = [

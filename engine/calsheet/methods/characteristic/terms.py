@@ -8,10 +8,10 @@ import numpy as np
 
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import exp, ln, minus, over, plus, times
+from calsheet.methods.characteristic.algebra import minus, over, plus, times
 from calsheet.tables import Expression, Function
 from calsheet.tables.expression import Operand, expression
-from calsheet.tables.functions import sqrt
+from calsheet.tables.functions import exp, ln, sqrt
 
 _sin, _cos = Function(np.sin, "sin(#0)", "SIN(#0)"), Function(np.cos, "cos(#0)", "COS(#0)")
 _NAMES = ("sqrt", "exp", "ln", "lg", "sin", "cos")

@@ -10,14 +10,14 @@ import numpy as np
 from calsheet.arrays import Array
 from calsheet.errors import ArgumentError
 from calsheet.language import Text
-from calsheet.methods.characteristic.algebra import magnitude, named, over, plus, smaller, times
+from calsheet.methods.characteristic.algebra import magnitude, named, over, plus, times
 from calsheet.methods.characteristic.bases import Line
 from calsheet.methods.characteristic.curve import Curve
 from calsheet.methods.characteristic.piece import Local, Piece
 from calsheet.methods.characteristic.roots import roots
 from calsheet.tables import Step, Table, cell
 from calsheet.tables.expression import Operand
-from calsheet.tables.functions import absolute, larger, sqrt
+from calsheet.tables.functions import absolute, larger, smaller, sqrt
 
 _SYMBOLS = {"S": "S(#)", "n": "n", "theta": "θ(#)", "Delta": "Δ(#)"}
 

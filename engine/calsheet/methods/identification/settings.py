@@ -8,6 +8,7 @@ from calsheet.methods.settings import not_negative
 from calsheet.reading import Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice, whole_number
+from calsheet.reading.vocabulary import AUTO
 
 NO_CODE = Text(
     "a code is a 1 or a 0 for each term, such as 011; format the cell as text, so that it keeps its zeros"
@@ -66,7 +67,7 @@ CRITERION = choice(
 CONTINUITY = choice(
     Term("continuity", "непрерывность"),
     [
-        Term("auto", "авто"),
+        AUTO,
         Term("test", "проверить"),
         Term("adopt", "принять разрыв"),
         Term("assume", "предположить"),

@@ -3,20 +3,20 @@
 from calsheet.language import Text
 from calsheet.methods.fitting.blocks import read_points, with_evaluations
 from calsheet.methods.fitting.form import FIT_CHOICES, MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
+from calsheet.methods.fitting.trials import CHECK_SETTINGS, with_monte_carlo_check
 from calsheet.methods.line.fit import Options, fit
 from calsheet.methods.line.function import LineFunction
 from calsheet.methods.line.result import LineResult
-from calsheet.methods.propagation.settings import FIT_TRIALS, SEED
 from calsheet.methods.settings import COVERAGE_PROBABILITY, VARIABLES
 from calsheet.methods.standard import Form, Standard
 from calsheet.reading import Job, Setting, Term
 from calsheet.reading.settings import choice, numbers
+from calsheet.reading.vocabulary import AUTO
 
-_AUTO = Term("auto", "авто")
 METHOD = choice(
     Term("method", "метод"),
     [
-        _AUTO,
+        AUTO,
         Term("ols", "", "ordinary least squares", "МНК"),
         Term("wls", "", "weighted least squares", "clause 6", "раздел 6"),
         Term("gdr", "", "generalized distance regression", "clause 7", "clause 8", "раздел 7", "раздел 8"),
@@ -32,7 +32,7 @@ METHOD = choice(
 )
 START = Setting[tuple[float, ...] | None](
     Term("start", "начальное приближение", "начало"),
-    lambda cell: None if _AUTO.matches(cell.value) else numbers(cell, count=2),
+    lambda cell: None if AUTO.matches(cell.value) else numbers(cell, count=2),
     None,
     Text("Start values “a; b” for an iteration. If empty, those of weighted least squares."),
 )
@@ -51,18 +51,14 @@ def run(job: Job) -> LineResult:
     )
     with read.located(method=settings.place(METHOD), start=settings.place(START)):
         result = fit(read.points, options)
-    if trials := settings[FIT_TRIALS]:
-        from calsheet.methods.propagation.fitted import checked_by_monte_carlo
-
-        with read.located(trials=settings.place(FIT_TRIALS)):
-            result = checked_by_monte_carlo(result, trials, settings[SEED])
+    result = with_monte_carlo_check(result, read, settings)
     return with_evaluations(result.warned(*read.warnings), job)
 
 
 _SAMPLE = [(1.0, 3.1, 0.2), (2.0, 4.9, 0.2), (3.0, 7.2, 0.2), (4.0, 8.8, 0.2), (5.0, 11.1, 0.2)]
 
 STANDARD = Standard(
-    settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS, FIT_TRIALS, SEED),
+    settings=(METHOD, SCALE, COVERAGE_PROBABILITY, *VARIABLES, START, MAX_ITERATIONS, *CHECK_SETTINGS),
     run=run,
     forms=(
         Form(

@@ -10,19 +10,19 @@ from calsheet.methods.estimates import Json
 from calsheet.methods.fitting.blocks import read_points, with_evaluations
 from calsheet.methods.fitting.form import FIT_CHOICES, MAX_ITERATIONS, SCALE, fit_blocks, fit_guide
 from calsheet.methods.fitting.powers import read_powers
+from calsheet.methods.fitting.trials import CHECK_SETTINGS, with_monte_carlo_check
 from calsheet.methods.function import CalibrationFunction
 from calsheet.methods.polynomial.options import CRITERIA, DEFAULT_MARGIN, Options
-from calsheet.methods.propagation.settings import FIT_TRIALS, SEED
 from calsheet.methods.settings import COVERAGE_PROBABILITY, VARIABLES
 from calsheet.methods.standard import Form, Standard
 from calsheet.reading import Job, Setting, Term
 from calsheet.reading.cells import Cell
 from calsheet.reading.settings import choice, numbers, one_of, whole_number
+from calsheet.reading.vocabulary import AUTO
 
 if TYPE_CHECKING:
     from calsheet.methods.polynomial.result import PolynomialResult
 
-_AUTO = Term("auto", "авто")
 _YES_OR_NO = (Term("yes", "да", "true", "истина", "1"), Term("no", "нет", "false", "ложь", "0"))
 
 
@@ -31,11 +31,11 @@ def _switch(term: Term, default: bool, help: Text) -> Setting[bool]:
 
 
 def _degree(cell: Cell) -> int | None:
-    return None if _AUTO.matches(cell.value) else whole_number(cell, least=0)
+    return None if AUTO.matches(cell.value) else whole_number(cell, least=0)
 
 
 def _start(cell: Cell) -> tuple[float, ...] | None:
-    return None if _AUTO.matches(cell.value) else numbers(cell)
+    return None if AUTO.matches(cell.value) else numbers(cell)
 
 
 def _fraction(cell: Cell) -> float:
@@ -69,7 +69,7 @@ _SETTINGS: dict[str, Setting[Any]] = {
     ),
     "criterion": choice(
         Term("criterion", "критерий"),
-        [_AUTO, *map(Term, CRITERIA)],
+        [AUTO, *map(Term, CRITERIA)],
         "auto",
         Text("What the degree is chosen by. “auto” is aic, or rmsr where the uncertainties are unknown."),
     ),
@@ -133,7 +133,7 @@ _SETTINGS: dict[str, Setting[Any]] = {
     "method": choice(
         Term("method", "метод"),
         [
-            _AUTO,
+            AUTO,
             Term("ols", "", "9.6", "ordinary least squares"),
             Term("wls", "", "9.2", "weighted least squares"),
             Term("gmr", "", "9.3", "gls", "generalized least squares"),
@@ -170,11 +170,7 @@ def run(job: Job) -> PolynomialResult:
     places["constraints"] = places["constraints"] or places["through_origin"]
     with read.located(**places):
         result = fit(read.points, options)
-    if trials := settings[FIT_TRIALS]:
-        from calsheet.methods.propagation.fitted import checked_by_monte_carlo
-
-        with read.located(trials=settings.place(FIT_TRIALS)):
-            result = checked_by_monte_carlo(result, trials, settings[SEED])
+    result = with_monte_carlo_check(result, read, settings)
     return with_evaluations(result.warned(*read.warnings), job)
 
 
@@ -187,7 +183,7 @@ def restore(stored: Json) -> CalibrationFunction:
 _SAMPLE = [(float(x), y, 0.05) for x, y in enumerate((1.02, 3.07, 5.43, 7.86, 10.64, 13.47, 16.62, 19.88))]
 
 STANDARD = Standard(
-    settings=(*_SETTINGS.values(), *VARIABLES, FIT_TRIALS, SEED),
+    settings=(*_SETTINGS.values(), *VARIABLES, *CHECK_SETTINGS),
     run=run,
     forms=(
         Form(

@@ -18,7 +18,7 @@ from calsheet.methods.propagation.models.algebra import (
     times,
 )
 from calsheet.tables import Expression, Function
-from calsheet.tables.functions import absolute, larger, sqrt
+from calsheet.tables.functions import absolute, larger, smaller, sqrt
 
 # From a function's arguments to its derivative by each.
 Slopes: TypeAlias = Mapping[Function, Callable[..., tuple[Expression, ...]]]
@@ -35,7 +35,6 @@ asinh, acosh, atanh = _named(np.arcsinh, "asinh"), _named(np.arccosh, "acosh"), 
 exp, ln, log10 = _named(np.exp, "exp"), _named(np.log, "ln"), _named(np.log10, "log10")
 sign = _named(np.sign, "sign")
 atan2 = Function(np.arctan2, r"\text{atan2}(#0; #1)", "ATAN2(#1,#0)")
-smaller = Function(np.minimum, "min(#0, #1)", "MIN(#0,#1)")
 PI = Function(partial(np.float64, np.pi), "π", "PI()")()
 # A number as NumPy holds it, which gives NaN or infinity where Python's own would raise an error.
 number = Function(np.float64, "#0", "#0")

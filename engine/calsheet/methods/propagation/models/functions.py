@@ -10,7 +10,7 @@ from calsheet.methods.propagation.models.complexes import Arithmetic, Complex, O
 from calsheet.methods.propagation.models.elementary import PI
 from calsheet.tables import Expression, Function
 from calsheet.tables.expression import Constant
-from calsheet.tables.functions import larger, sqrt
+from calsheet.tables.functions import larger, smaller, sqrt
 
 _ONE, _TWO, _SEVERAL = range(1, 2), range(2, 3), range(2, 31)
 DEGREE = algebra.over(PI, Constant(180.0))
@@ -67,7 +67,7 @@ FUNCTIONS = {
     "abs": Known(Arithmetic.abs),
     "sign": _real(elementary.sign),
     "max": _extreme(larger),
-    "min": _extreme(elementary.smaller),
+    "min": _extreme(smaller),
     "hypot": Known(_hypot, _SEVERAL, real_only=True),
     "complex": Known(lambda _, re, im: Complex(re, im), _TWO, real_only=True),
     "polar": Known(Arithmetic.polar, _TWO, real_only=True),
